@@ -1,0 +1,45 @@
+"""The errors that a user can cause, and the wording they share."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, setting or argument is wrong. The message says where and why."""
+
+
+class UnservableError(ValueError):
+    """The instance is well formed, but no plan can serve it."""
+
+
+class OperatorError(RuntimeError):
+    """A toolbox part raised an exception, or returned something that it may not."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, with the nearest known one or else a list of them."""
+    by_lower_case = {choice.lower(): choice for choice in known}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
+    if nearest:
+        hint = f"did you mean {by_lower_case[nearest[0]]!r}?"
+    elif by_lower_case:
+        hint = f"choose from {some(list(by_lower_case.values()), 15)}"
+    else:
+        hint = "there are none to choose from"
+    return f"unknown {kind} {name!r}; {hint}"
+
+
+def some(items: list[str], most: int, separator: str = ", ") -> str:
+    """Join the first few items, and count the rest."""
+    rest = [f"and {len(items) - most} more"] if len(items) > most else []
+    return separator.join(items[:most] + rest)
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Name the file or option behind any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error.__cause__

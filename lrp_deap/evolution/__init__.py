@@ -1,0 +1,1 @@
+"""Genomes, parts, recipes and the loop that runs them."""

@@ -1,0 +1,113 @@
+"""The two kinds of individual: the paper's three segments, and random keys that decode to them."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from deap import base
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from lrp_deap.model.arrays import Ints
+
+
+class Layout(NamedTuple):
+    """The sizes that fix a genome's shape and the range of its genes."""
+
+    periods: int
+    customers: int
+    vehicles: int
+    depots: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.periods, 2 * self.customers + self.vehicles
+
+
+class Block(NamedTuple):
+    """One period's segments. They are views, so writing to them changes the genome."""
+
+    order: Ints  # a permutation of the customers
+    vehicle: Ints  # for each customer, its vehicle
+    depot: Ints  # for each vehicle, its depot
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    """One value to minimise. Defined here, not by `deap.creator`, so that it pickles anywhere."""
+
+    weights = (-1.0,)
+
+
+class Individual:
+    """Genes with a row for each period, and a DEAP fitness."""
+
+    genes: NDArray[Any]
+
+    def __init__(self, layout: Layout, genes: NDArray[Any]) -> None:
+        self.layout = layout
+        self.genes = genes
+        self.fitness = Fitness()
+        self.traits: dict[str, Any] = {}  # what parts pass on to offspring, besides genes
+
+    def clone(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        twin.genes, twin.traits, twin.fitness = self.genes.copy(), self.traits.copy(), Fitness()
+        twin.fitness.wvalues = self.fitness.wvalues
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.clone()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and np.array_equal(self.genes, other.genes)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.genes.tolist()})"
+
+    def segments(self) -> "Genome":
+        """This individual in the three-segment encoding."""
+        raise NotImplementedError
+
+
+class Genome(Individual):
+    """The three-segment encoding, in 32-bit integers counted from 0."""
+
+    @classmethod
+    def random(cls, layout: Layout, rng: Generator) -> "Genome":
+        return Keys.random(layout, rng).segments()
+
+    def period(self, period: int) -> Block:
+        row, customers = self.genes[period], self.layout.customers
+        return Block(row[:customers], row[customers : 2 * customers], row[2 * customers :])
+
+    def random_period(self, rng: Generator) -> Block:
+        return self.period(int(rng.random() * self.layout.periods))
+
+    def segments(self) -> "Genome":
+        return self
+
+
+class Keys(Individual):
+    """Real keys in [0, 1), one for each gene of the three segments."""
+
+    @classmethod
+    def random(cls, layout: Layout, rng: Generator) -> "Keys":
+        return cls(layout, rng.random(layout.shape))
+
+    def segments(self) -> Genome:
+        """Rank order for the first segment; scaled and floored for the others."""
+        _, customers, vehicles, depots = self.layout
+        genes = np.empty(self.genes.shape, dtype=np.int32)
+        genes[:, :customers] = self.genes[:, :customers].argsort(axis=1, kind="stable")
+        genes[:, customers : 2 * customers] = self.genes[:, customers : 2 * customers] * vehicles
+        genes[:, 2 * customers :] = self.genes[:, 2 * customers :] * depots
+        return Genome(self.layout, genes)
+
+    @classmethod
+    def of(cls, genome: Genome) -> "Keys":
+        """Keys that decode to this genome."""
+        _, customers, vehicles, depots = genome.layout
+        values = genome.genes.copy()
+        values[:, :customers] = values[:, :customers].argsort(axis=1)
+        ranges = np.repeat([customers, vehicles, depots], [customers, customers, vehicles])
+        return cls(genome.layout, (values + 0.5) / ranges)

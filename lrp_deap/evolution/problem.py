@@ -1,0 +1,119 @@
+"""An instance as evolution sees it: genomes in, costs and plans out."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lrp_deap.errors import InputError, OperatorError
+from lrp_deap.evolution.decoding import assess_genes, group_by_vehicle
+from lrp_deap.evolution.genome import Genome, Individual, Layout
+from lrp_deap.evolution.validity import find_fault
+from lrp_deap.model.arrays import build_arrays
+from lrp_deap.model.instance import Instance
+from lrp_deap.model.judge import number_routes, price
+from lrp_deap.model.plan import Plan
+from lrp_deap.model.pricing import Tour
+from lrp_deap.model.servable import require_servable
+
+
+class Assessment(NamedTuple):
+    """Compares as a plan's merit does: fewer broken rules first, then lower cost."""
+
+    violation: float  # 0 exactly when the plan is feasible
+    cost: float
+
+
+class Problem:
+    """Decodes, encodes and assesses the genomes of one instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.arrays = arrays = build_arrays(instance)
+        require_servable(instance, arrays)
+        counts = arrays.vehicles["count"]
+        if not counts.any():
+            raise InputError("vehicles: every count is 0")
+        self._vehicle_types = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        self._first_of_type = (np.cumsum(counts) - counts).tolist()
+        self.layout = Layout(*arrays.demands.shape, len(self._vehicle_types), len(arrays.depots))
+
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """A cost above that of any plan."""
+        arrays, longest = self.arrays, self.arrays.distance.max()
+        vehicles, depots = arrays.vehicles, arrays.depots
+        heaviest = arrays.demands["weight"].sum(axis=1).max()
+        fuel = arrays.fuel_price * (arrays.fuel_per_length + arrays.fuel_per_haul * heaviest)
+        leg = longest * ((vehicles["transport"] + vehicles["depreciation"]).max() + fuel)
+        routes = arrays.demands["present"].sum() * (vehicles["fixed"].max() + 2 * leg)
+        return float(1 + routes + depots["opening"].sum() + depots["operating"].sum())
+
+    def assess(self, individual: Individual) -> Assessment:
+        genes = self._checked(individual).genes
+        return Assessment(*assess_genes(self.arrays, self._vehicle_types, genes))
+
+    def decode(self, individual: Individual) -> Plan:
+        tours = [
+            (period, tour)
+            for period, of_period in enumerate(self.tours(individual))
+            for tour in sorted(of_period, key=lambda tour: tour.depot)
+        ]
+        return price(self.instance, self.arrays, tours)
+
+    def encode(self, plan: Plan) -> Genome:
+        """The genome of a plan that visits each customer as due and keeps to the fleet."""
+        tours: list[list[Tour]] = [[] for _ in range(self.layout.periods)]
+        for period, tour in number_routes(self.instance, plan.routes):
+            if not 0 <= period < len(tours):
+                raise InputError(f"the instance has no period {period + 1}")
+            tours[period].append(tour)
+        return self.from_tours(tours)
+
+    def tours(self, individual: Individual) -> list[list[Tour]]:
+        """The routes of each period."""
+        genome, periods = self._checked(individual), []
+        stops = np.empty(self.layout.customers, np.int32)
+        ends = np.empty(self.layout.vehicles, np.int32)
+        for period, demands in enumerate(self.arrays.demands):
+            group_by_vehicle(genome.genes[period], demands, stops, ends)
+            used = np.flatnonzero(np.diff(ends, prepend=0))
+            customers, bounds = tuple(stops.tolist()), [0, *ends[used].tolist()]
+            depots = genome.period(period).depot[used].tolist()
+            types = self._vehicle_types[used].tolist()
+            periods.append(
+                [Tour(depots[k], types[k], customers[bounds[k] : bounds[k + 1]]) for k in range(len(used))]
+            )
+        return periods
+
+    def from_tours(self, tours: Sequence[Sequence[Tour]]) -> Genome:
+        """The genome with these routes in each period."""
+        if len(tours) != self.layout.periods:
+            raise InputError(f"routes are needed for {self.layout.periods} periods, not {len(tours)}")
+        genome = Genome(self.layout, np.zeros(self.layout.shape, np.int32))
+        for period, of_period in enumerate(tours):
+            self._encode_period(genome, period, [tour for tour in of_period if tour.customers])
+        return genome
+
+    def _encode_period(self, genome: Genome, period: int, tours: list[Tour]) -> None:
+        block, present = genome.period(period), self.arrays.demands["present"][period]
+        stops = [customer for tour in tours for customer in tour.customers]
+        if sorted(stops) != np.flatnonzero(present).tolist():
+            raise InputError(f"period {period + 1} must visit each customer with a demand once")
+        slots, next_slot = [], self._first_of_type.copy()
+        for tour in tours:
+            slots.append(next_slot[tour.vehicle])
+            next_slot[tour.vehicle] += 1
+        if (np.subtract(next_slot, self._first_of_type) > self.arrays.vehicles["count"]).any():
+            raise InputError(f"period {period + 1} has more routes than the fleet has vehicles")
+        block.order[:] = stops + np.flatnonzero(~present).tolist()
+        block.vehicle[stops] = np.repeat(slots, [len(tour.customers) for tour in tours])
+        # Idle vehicles wait at depots in use, so that a mutation that wakes one opens no depot.
+        block.depot[:] = np.resize([tour.depot for tour in tours], len(block.depot))
+        block.depot[slots] = [tour.depot for tour in tours]
+
+    def _checked(self, individual: Individual) -> Genome:
+        if fault := find_fault(individual, self.layout):
+            raise OperatorError(f"an individual is invalid: {fault}")
+        return individual.segments()

@@ -1,0 +1,48 @@
+"""Checking an individual before a kernel, which checks no bounds, reads it."""
+
+import numpy as np
+
+from lrp_deap.compiling import kernel
+from lrp_deap.evolution.genome import Genome, Keys, Layout
+from lrp_deap.model.arrays import Ints
+
+_SEGMENT_FAULTS = (
+    None,
+    "its order (segment 1) is not a permutation of the customers",
+    "a gene of its segment 2 is not the number of a vehicle",
+    "a gene of its segment 3 is not the number of a depot",
+)
+_INTEGERS, _REALS = np.dtype(np.int32), np.dtype(np.float64)
+
+
+def find_fault(individual: object, layout: Layout) -> str | None:
+    """What is wrong with an individual, or None."""
+    if not isinstance(individual, Genome | Keys):
+        return f"it is a {type(individual).__name__}, not a genome"
+    genes, is_keys = individual.genes, isinstance(individual, Keys)
+    dtype = _REALS if is_keys else _INTEGERS
+    if individual.layout != layout:
+        return "it belongs to an instance of another size"
+    if not isinstance(genes, np.ndarray) or genes.shape != layout.shape or genes.dtype != dtype:
+        return f"its genes are not an array of {dtype} in the shape {layout.shape}"
+    if is_keys:
+        return None if genes.min() >= 0 and genes.max() < 1 else "a key is outside [0, 1)"
+    return _SEGMENT_FAULTS[_faulty_segment(genes, layout.customers, layout.vehicles, layout.depots)]
+
+
+@kernel
+def _faulty_segment(genes: Ints, customers: int, vehicles: int, depots: int) -> int:
+    last_seen = np.zeros(customers, dtype=np.int32)
+    for period in range(1, len(genes) + 1):
+        row = genes[period - 1]
+        for customer in row[:customers]:
+            if not 0 <= customer < customers or last_seen[customer] == period:
+                return 1
+            last_seen[customer] = period
+        for vehicle in row[customers : 2 * customers]:
+            if not 0 <= vehicle < vehicles:
+                return 2
+        for depot in row[2 * customers :]:
+            if not 0 <= depot < depots:
+                return 3
+    return 0

@@ -1,0 +1,92 @@
+"""What the public benchmark formats share: the classic problem, and rows of numbers."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrp_deap.errors import InputError
+from lrp_deap.model.distances import Floats, distance_matrix
+from lrp_deap.model.instance import Instance
+
+Rounding = Callable[[Floats], Floats]
+
+
+class Row(NamedTuple):
+    line: int
+    values: list[float]
+
+
+class Rows:
+    """The non-empty lines of a file of numbers, taken one after another."""
+
+    def __init__(self, text: str) -> None:
+        lines = enumerate(text.split("\n"), 1)
+        self._lines = ((number, words) for number, line in lines if (words := line.split()))
+        self._line = 0
+        self._left_on_line: list[str] = []
+
+    def take(self, field: str, widths: Sequence[int] = (1,)) -> Row:
+        """The next line, which holds `field` in one of these numbers of columns."""
+        line, words = self._next_line(field)
+        if len(words) not in widths:
+            wanted = " or ".join(map(str, widths))
+            raise InputError(f"line {line}: {field} takes {wanted} number(s), not {len(words)}")
+        return Row(line, [_number(word, line, field) for word in words])
+
+    def take_one(self, field: str) -> float:
+        """The next number, on whichever line it stands."""
+        if not self._left_on_line:
+            self._line, self._left_on_line = self._next_line(field)
+        return _number(self._left_on_line.pop(0), self._line, field)
+
+    def require_end(self) -> None:
+        line, words = (self._line, self._left_on_line) if self._left_on_line else next(self._lines, (0, []))
+        if words:
+            raise InputError(f"line {line}: more numbers than the counts at the top call for")
+
+    def _next_line(self, field: str) -> tuple[int, list[str]]:
+        if found := next(self._lines, None):
+            return found
+        raise InputError(f"the file is cut off before {field}")
+
+
+def _number(word: str, line: int, field: str) -> float:
+    try:
+        number = float(word)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"line {line}: {field} must be a finite number, not {word[:30]!r}")
+    return number
+
+
+def count(value: float, line: int, field: str) -> int:
+    if value < 1 or not value.is_integer():
+        raise InputError(f"line {line}: {field} must be a whole number above 0, not {value:g}")
+    return int(value)
+
+
+def hundredths_up(distances: Floats) -> Floats:
+    return np.ceil(100 * distances)
+
+
+def classic_instance(
+    name: str,
+    depots: Sequence[dict[str, Any]],
+    customers: Sequence[dict[str, Any]],
+    vehicle: dict[str, Any],
+    rounding: Rounding | None,
+) -> Instance:
+    """One period, one type of vehicle, and sites named in file order."""
+    data = {
+        "name": name,
+        "depots": [{"id": f"D{i}", **depot} for i, depot in enumerate(depots, 1)],
+        "customers": [{"id": f"C{i}", **customer} for i, customer in enumerate(customers, 1)],
+        "vehicles": [{"id": "V", **vehicle}],
+    }
+    instance = Instance.from_dict(data)
+    if rounding is None:
+        return instance
+    return Instance.from_dict(data | {"distances": rounding(distance_matrix(instance))})

@@ -1,0 +1,200 @@
+"""An instance: the sites, the fleet, the demand and the levels, all validated."""
+
+from collections import Counter
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, model_validator
+
+from lrp_deap.errors import unknown
+from lrp_deap.model import fields
+from lrp_deap.model.fuzzy import Triangle
+from lrp_deap.model.record import Record
+
+
+class Levels(Record):
+    """How credibly capacities must hold, and how reliable each route must be."""
+
+    alpha_vehicle: fields.Credibility = 0.5
+    alpha_depot: fields.Credibility = 0.5
+    gamma: fields.Probability = 0.0
+
+
+class Fuel(Record):
+    """A leg burns `gradient` × length × (`a` × load aboard + `b`), at `price` a unit."""
+
+    price: fields.Amount
+    gradient: fields.Amount = 1.0
+    a: fields.Amount
+    b: fields.Amount
+
+
+class Vehicle(Record):
+    """A type of vehicle. Without a `count` there are as many as a plan needs."""
+
+    id: fields.Id
+    capacity: fields.Positive
+    count: fields.Count | None = None
+    fixed_cost: fields.Amount = 0.0
+    distance_cost: fields.Amount = 1.0
+    depreciation_cost: fields.Amount = 0.0
+
+
+class Site(Record):
+    id: fields.Id
+    x: fields.Coordinate | None = None
+    y: fields.Coordinate | None = None
+    lat: fields.Latitude | None = None
+    lon: fields.Longitude | None = None
+    extra: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of the coordinates that this site has."""
+        return tuple(axis for axis in ("x", "y", "lat", "lon") if getattr(self, axis) is not None)
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        if self.axes not in ((), ("x", "y"), ("lat", "lon")):
+            raise ValueError(f"a position is x and y, or lat and lon, not {', '.join(self.axes)}")
+        return self
+
+
+class Depot(Site):
+    """A candidate depot. Without a `capacity` it ships any amount."""
+
+    capacity: fields.Amount | None = None
+    opening_cost: fields.Amount = 0.0
+    operating_cost: fields.Amount = 0.0
+    reliability: fields.Reliability = 1.0
+
+
+class Customer(Site):
+    """A customer, with one demand for all periods or one for each."""
+
+    demand: fields.Demand
+
+    def demand_in(self, period: int) -> Triangle | None:
+        """The demand in a period counted from 0, or None where there is no visit."""
+        if self.demand is None or isinstance(self.demand, Triangle):
+            return self.demand
+        return self.demand[period]
+
+
+class Instance(Record):
+    """A location-routing problem. Its arguments are the keys of the JSON format."""
+
+    format: Literal["lrp-instance"] = "lrp-instance"
+    version: Literal[1] = 1
+    name: str = "unnamed"
+    periods: fields.Periods = 1
+    levels: Levels = Levels()
+    fuel: Fuel | None = None
+    vehicles: tuple[Vehicle, ...] = Field(min_length=1)
+    depots: tuple[Depot, ...] = Field(min_length=1)
+    customers: tuple[Customer, ...] = Field(min_length=1)
+    detour: fields.Positive = 1.0
+    distances: fields.Distances = Field(default=None, repr=False)
+    link_reliability: fields.Links = Field(default=1.0, repr=False)
+    variants: tuple[str, ...] = ()
+    _overrides: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        """Depots, then customers: the order of every matrix."""
+        return self.depots + self.customers
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        """What `override` changed since the instance was read."""
+        return dict(self._overrides)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, except that matrices stay numpy arrays."""
+        return dict(_plain(self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and all(
+            np.array_equal(mine, theirs) if name in _MATRICES else mine == theirs
+            for (name, mine), (_, theirs) in zip(self, other, strict=True)
+        )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        _check_ids(self)
+        _check_positions(self)
+        _check_periods(self)
+        _check_shapes(self)
+        if self.variants:
+            raise ValueError(f"variants: {unknown('variant', self.variants[0], ())}")
+        return self
+
+
+_MATRICES = ("distances", "link_reliability")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Record):
+        required = {key for key, field in type(value).model_fields.items() if field.is_required()}
+        return {
+            key: _plain(item)
+            for key, item in value
+            if key in required or not (item is None or (isinstance(item, dict | tuple) and not item))
+        }
+    if isinstance(value, Triangle):
+        return value.mode if value.low == value.high else value._asdict()
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _check_ids(instance: Instance) -> None:
+    for field, records in (
+        ("vehicles", instance.vehicles),
+        ("depots", instance.depots),
+        ("customers", instance.customers),
+        ("depots and customers", instance.sites),
+    ):
+        [(name, times)] = Counter(record.id for record in records).most_common(1)
+        if times > 1:
+            raise ValueError(f"{field}: duplicate id {name!r}, used {times} times")
+
+
+def _check_positions(instance: Instance) -> None:
+    placed = next((site for site in instance.sites if site.axes), None)
+    for site in instance.sites:
+        place = f"{'depots' if isinstance(site, Depot) else 'customers'}.{site.id}"
+        if not site.axes and instance.distances is None:
+            raise ValueError(f"{place}: needs x and y, or lat and lon, unless distances are given")
+        if placed and site.axes and site.axes != placed.axes:
+            raise ValueError(
+                f"{place}: has {' and '.join(site.axes)}, "
+                f"but {placed.id} has {' and '.join(placed.axes)}"
+            )
+
+
+def _check_periods(instance: Instance) -> None:
+    wanted = f"needs one entry for each of the {instance.periods} period(s)"
+    for depot in instance.depots:
+        if isinstance(depot.reliability, tuple) and len(depot.reliability) != instance.periods:
+            raise ValueError(
+                f"depots.{depot.id}.reliability: a list {wanted}, not {len(depot.reliability)}"
+            )
+    for customer in instance.customers:
+        demand = customer.demand
+        if type(demand) is tuple and len(demand) != instance.periods:
+            raise ValueError(
+                f"customers.{customer.id}.demand: a list {wanted}, not {len(demand)}. "
+                f"Write a triangle for all periods as {fields.TRIANGLE_FORM}, "
+                "or one for each period as [[1, 2, 3], ...]"
+            )
+
+
+def _check_shapes(instance: Instance) -> None:
+    square = (len(instance.sites),) * 2
+    for field, shape, meaning in (
+        ("distances", square, "sites × sites"),
+        ("link_reliability", (instance.periods, *square), "periods × sites × sites"),
+    ):
+        matrix = getattr(instance, field)
+        if isinstance(matrix, np.ndarray) and matrix.shape != shape:
+            wanted, found = (" × ".join(map(str, size)) for size in (shape, matrix.shape))
+            raise ValueError(f"{field}: must be {wanted} ({meaning}, depots first), not {found}")

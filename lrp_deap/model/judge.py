@@ -1,0 +1,168 @@
+"""Pricing a whole plan, and saying in words which rules it breaks."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lrp_deap.errors import InputError, unknown
+from lrp_deap.model.arrays import Arrays, build_arrays
+from lrp_deap.model.instance import Instance
+from lrp_deap.model.plan import Cost, Plan, Route
+from lrp_deap.model.pricing import Drive, Tour, measure
+
+
+class _Trip(NamedTuple):
+    period: int
+    tour: Tour
+    drive: Drive
+
+
+def check(instance: Instance, plan: Plan) -> Plan:
+    """Price a plan's routes afresh. Only the instance sets the rules.
+
+    The result's `violations` also name what the plan misstates about itself.
+    """
+    priced = price(instance, build_arrays(instance), number_routes(instance, plan.routes))
+    violations = (*priced.violations, *_misstatements(plan, priced))
+    return priced.model_copy(update={"violations": violations, "run": plan.run})
+
+
+def number_routes(instance: Instance, routes: Sequence[Route]) -> list[tuple[int, Tour]]:
+    """Each route as its period, counted from 0, and its tour."""
+    numbers = {
+        "depot": {depot.id: i for i, depot in enumerate(instance.depots)},
+        "vehicle": {vehicle.id: i for i, vehicle in enumerate(instance.vehicles)},
+        "customer": {customer.id: i for i, customer in enumerate(instance.customers)},
+    }
+
+    def find(kind: str, name: str, place: int) -> int:
+        if name not in numbers[kind]:
+            raise InputError(f"routes.#{place}: {unknown(kind, name, numbers[kind])}")
+        return numbers[kind][name]
+
+    return [
+        (
+            route.period - 1,
+            Tour(
+                find("depot", route.depot, place),
+                find("vehicle", route.vehicle, place),
+                tuple(find("customer", name, place) for name in route.customers),
+            ),
+        )
+        for place, route in enumerate(routes, 1)
+    ]
+
+
+def price(instance: Instance, arrays: Arrays, tours: Sequence[tuple[int, Tour]]) -> Plan:
+    """The plan of these tours, each given with its period."""
+    trips, violations = [], []
+    for place, (period, tour) in enumerate(tours, 1):
+        if not tour.customers:
+            violations.append(f"route {place} has no customers")
+        elif not 0 <= period < instance.periods:
+            violations.append(f"route {place} is outside periods 1 to {instance.periods}")
+        else:
+            customers = np.array(tour.customers, dtype=np.int32)
+            trip = _Trip(period, tour, measure(arrays, period, tour.depot, tour.vehicle, customers))
+            trips.append(trip)
+            violations += (f"route {place} {text}" for text in _route_faults(instance, arrays, trip))
+    violations += _shared_faults(instance, arrays, trips)
+    violations += _visit_faults(instance, arrays, trips)
+    opened = sorted({trip.tour.depot for trip in trips})
+    return Plan(
+        instance=instance.name,
+        feasible=not violations,
+        violations=tuple(violations),
+        levels=instance.levels,
+        variants=instance.variants,
+        overrides=instance.overrides,
+        cost=_cost(arrays, opened, trips),
+        open_depots=tuple(instance.depots[depot].id for depot in opened),
+        routes=tuple(_route(instance, trip) for trip in trips),
+    )
+
+
+def _cost(arrays: Arrays, opened: list[int], trips: list[_Trip]) -> Cost:
+    vehicles = arrays.vehicles[[trip.tour.vehicle for trip in trips]]
+    lengths = np.array([trip.drive.length for trip in trips])
+    parts = {
+        "opening": math.fsum(arrays.depots["opening"][opened]),
+        "operating": math.fsum(arrays.depots["operating"][opened]),
+        "vehicles": math.fsum(vehicles["fixed"]),
+        "transport": math.fsum(vehicles["transport"] * lengths),
+        "depreciation": math.fsum(vehicles["depreciation"] * lengths),
+        "fuel": arrays.fuel_price * math.fsum(trip.drive.fuel for trip in trips),
+    }
+    return Cost(**parts, total=math.fsum(parts.values()))
+
+
+def _route(instance: Instance, trip: _Trip) -> Route:
+    return Route(
+        period=trip.period + 1,
+        depot=instance.depots[trip.tour.depot].id,
+        vehicle=instance.vehicles[trip.tour.vehicle].id,
+        customers=tuple(instance.customers[number].id for number in trip.tour.customers),
+        distance=trip.drive.length,
+        load=trip.drive.load,
+        fuel=trip.drive.fuel,
+        reliability=math.exp(-trip.drive.risk),
+    )
+
+
+def _route_faults(instance: Instance, arrays: Arrays, trip: _Trip) -> Iterator[str]:
+    vehicle, drive = instance.vehicles[trip.tour.vehicle], trip.drive
+    if drive.load > arrays.vehicles["limit"][trip.tour.vehicle]:
+        yield f"loads {drive.load:.10g}, above the capacity {vehicle.capacity:.10g} of {vehicle.id}"
+    if drive.risk > arrays.risk_limit:
+        yield f"has reliability {math.exp(-drive.risk):.6g}, below gamma {instance.levels.gamma:g}"
+
+
+def _shared_faults(instance: Instance, arrays: Arrays, trips: list[_Trip]) -> Iterator[str]:
+    shipped: defaultdict[tuple[int, int], float] = defaultdict(float)
+    for trip in trips:
+        shipped[trip.period, trip.tour.depot] += trip.drive.shipped
+    for (period, number), amount in sorted(shipped.items()):
+        if amount > arrays.depots["limit"][number]:
+            depot = instance.depots[number]
+            yield (
+                f"depot {depot.id} ships {amount:.10g} in period {period + 1}, "
+                f"above its capacity {depot.capacity:.10g}"
+            )
+    driven = Counter((trip.period, trip.tour.vehicle) for trip in trips)
+    for (period, number), routes in sorted(driven.items()):
+        vehicle = instance.vehicles[number]
+        if vehicle.count is not None and routes > vehicle.count:
+            yield (
+                f"period {period + 1} uses {routes} vehicles of type {vehicle.id}, "
+                f"above its count {vehicle.count}"
+            )
+
+
+def _visit_faults(instance: Instance, arrays: Arrays, trips: list[_Trip]) -> Iterator[str]:
+    visits = np.zeros(arrays.demands.shape, dtype=int)
+    for trip in trips:
+        np.add.at(visits[trip.period], list(trip.tour.customers), 1)
+    for period, number in np.argwhere(visits != arrays.demands["present"]):
+        if not arrays.demands["present"][period, number]:
+            fault = "has no demand but is visited"
+        elif times := visits[period, number]:
+            fault = f"is visited {times} times"
+        else:
+            fault = "is not visited"
+        yield f"customer {instance.customers[number].id} {fault} in period {period + 1}"
+
+
+def _misstatements(plan: Plan, priced: Plan) -> Iterator[str]:
+    for part, true in priced.cost:
+        stated = getattr(plan.cost, part)
+        close = math.isclose(stated, true, rel_tol=1e-6, abs_tol=1e-6)
+        if part in plan.cost.model_fields_set and not close:
+            yield f"the plan states {part} cost {stated:.10g}, but it is {true:.10g}"
+    if plan.open_depots and set(plan.open_depots) != set(priced.open_depots):
+        yield (
+            f"the plan states open depots {', '.join(plan.open_depots)}, "
+            f"but its routes leave from {', '.join(priced.open_depots) or 'none'}"
+        )

@@ -1,0 +1,146 @@
+"""Where parts, recipes and named instances are registered: by us, a package or a plug-in file."""
+
+import hashlib
+import importlib.util
+import inspect
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+from lrp_deap.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from lrp_deap.model.instance import Instance
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+GenomeKind = Literal["segments", "keys", "any"]
+
+ENTRY_POINT_GROUP = "lrp_deap.plugins"
+SLOTS = (
+    "initialize",
+    "select",
+    "partner",
+    "mate",
+    "crossover_rate",
+    "mutate",
+    "improve",
+    "survive",
+    "penalty",
+    "evaluate",
+)
+VARYING_SLOTS = ("mate", "mutate", "improve")
+SUPPLIED = ("rng", "problem", "run", "toolbox")  # keyword arguments that the toolbox fills in
+
+
+@dataclass(frozen=True)
+class Part:
+    """A function that can fill one slot of a toolbox."""
+
+    slot: str
+    name: str
+    function: Callable[..., Any]
+    genome: GenomeKind
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @property
+    def keys(self) -> dict[str, inspect.Parameter]:
+        """Its recipe keys: the arguments that are keyword-only or have a default."""
+        return {
+            name: parameter
+            for name, parameter in inspect.signature(self.function).parameters.items()
+            if name not in SUPPLIED
+            and (parameter.kind is parameter.KEYWORD_ONLY or parameter.default is not parameter.empty)
+        }
+
+
+@dataclass
+class Registry:
+    parts: dict[str, dict[str, Part]] = field(default_factory=lambda: {s: {} for s in SLOTS})
+    recipes: dict[str, Path] = field(default_factory=dict)
+    instances: dict[str, Callable[[], "Instance"]] = field(default_factory=dict)
+    generator: Callable[..., "Instance"] | None = None
+    plugin_files: list[Path] = field(default_factory=list)
+
+    def find(self, slot: str, name: str) -> Part:
+        if name not in self.parts[slot]:
+            raise InputError(f"{slot}: {unknown('part', name, self.parts[slot])}")
+        return self.parts[slot][name]
+
+
+REGISTRY = Registry()
+
+
+@cache
+def registry() -> Registry:
+    """The registry, with every installed package's entry point loaded, ours first."""
+    points = entry_points(group=ENTRY_POINT_GROUP)
+    for point in sorted(points, key=lambda point: not point.module.startswith("lrp_deap.")):
+        try:
+            point.load()
+        except Exception as error:
+            raise InputError(f"the installed plug-in {point.value} failed: {error!r}") from error
+    return REGISTRY
+
+
+def part(
+    slot: str, name: str | None = None, *, genome: GenomeKind | None = None
+) -> Callable[[Function], Function]:
+    """Register a function for a slot, by default under its own name with dashes.
+
+    `genome` is the kind that it works on: "segments" by default where the slot touches genes,
+    and otherwise "any".
+    """
+    if slot not in SLOTS:
+        raise InputError(unknown("slot", slot, SLOTS))
+    if genome not in (None, "segments", "keys", "any"):
+        raise InputError(unknown("kind of genome", genome, ("segments", "keys", "any")))
+    kind = genome or ("segments" if slot in ("initialize", *VARYING_SLOTS) else "any")
+
+    def register(function: Function) -> Function:
+        if not function.__module__.startswith("lrp_deap."):
+            registry()  # ours come first, so that a clash is blamed on the newcomer
+        label = name or function.__name__.strip("_").replace("_", "-")
+        taken = REGISTRY.parts[slot].get(label)
+        # The same module may define it again, as a notebook's cell does when it is rerun.
+        if taken and taken.function.__module__ != function.__module__:
+            raise InputError(f"a {slot} part named {label!r} exists already; choose another name")
+        REGISTRY.parts[slot][label] = Part(slot, label, function, kind)
+        return function
+
+    return register
+
+
+def register_recipe(path: str | os.PathLike[str]) -> None:
+    """Offer a recipe file as an algorithm, named as the file is without its extension."""
+    file = Path(path).resolve()
+    if REGISTRY.recipes.setdefault(file.stem, file) != file:
+        raise InputError(f"an algorithm named {file.stem!r} exists already; choose another name")
+
+
+def load_plugin(path: str | os.PathLike[str]) -> None:
+    """Run a Python file, once, so that the parts which it defines are registered."""
+    file = Path(path).resolve()
+    if file in registry().plugin_files:
+        return
+    name = f"lrp_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
+    spec = importlib.util.spec_from_file_location(name, file)
+    if spec is None or not file.is_file():
+        raise InputError(f"{path}: a plug-in must be an existing .py file")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        # Not through the loader, whose bytecode cache can miss an edit made within a second.
+        exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), module.__dict__)
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(file)]
+        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from error
+    REGISTRY.plugin_files.append(file)

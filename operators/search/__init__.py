@@ -1,0 +1,1 @@
+"""The compiled ruin-and-recreate search, and the moves built on it."""

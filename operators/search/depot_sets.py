@@ -1,0 +1,83 @@
+"""Finding promising sets of depots, by annealing on the haulage estimate."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from lrp_deap.model.arrays import Ints
+from lrp_deap.model.distances import Floats
+
+from .haulage import Haulage, Mask, estimate, regrets
+
+_PRICING_ROUNDS = 20
+_TRIES_A_DEPOT = 120
+_MOST_CUSTOMER_TRIES = 3_000_000  # bounds the work on large instances
+
+
+class DepotSet(NamedTuple):
+    estimate: float
+    is_open: Mask
+    prices: Floats
+
+
+def promising_sets(haulage: Haulage, rng: Generator, hurry: Callable[[], bool]) -> list[DepotSet]:
+    """Sets with enough capacity, the best estimate first. At least one, even in a hurry."""
+    current = _drop_greedily(haulage, hurry)
+    seen = {current.is_open.tobytes(): current}
+    tries = min(_TRIES_A_DEPOT * len(haulage.limits), _MOST_CUSTOMER_TRIES // len(haulage.needs))
+    hottest = 0.1 * current.estimate / current.is_open.sum()
+    for turn in range(tries):
+        if hurry():
+            break
+        is_open = _neighbour(haulage, current.is_open, rng)
+        if (key := is_open.tobytes()) not in seen:
+            seen[key] = appraise(haulage, is_open, current.prices, _PRICING_ROUNDS)
+        temperature = hottest * 0.05 ** (turn / tries)
+        if seen[key].estimate <= current.estimate - temperature * math.log(1 - rng.random()):
+            current = seen[key]
+    return sorted(seen.values(), key=lambda found: found.estimate)
+
+
+def appraise(haulage: Haulage, is_open: Mask, prices: Floats, rounds: int) -> DepotSet:
+    prices = prices * is_open
+    cost = estimate(haulage, is_open, prices, rounds) + haulage.openings[is_open].sum()
+    return DepotSet(float(cost), is_open, prices)
+
+
+def homes_and_regrets(haulage: Haulage, depots: DepotSet) -> tuple[Ints, Floats]:
+    homes, losses = np.empty(len(haulage.needs), np.int32), np.empty(len(haulage.needs))
+    regrets(haulage, depots.is_open, depots.prices, homes, losses)
+    return homes, losses
+
+
+def _drop_greedily(haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
+    """From all depots, close the one that saves most for its capacity while any saves."""
+    depots, needed = len(haulage.limits), haulage.needs.sum()
+    current = appraise(haulage, np.ones(depots, dtype=bool), np.zeros(depots), _PRICING_ROUNDS)
+    while current.is_open.sum() > 1 and not hurry():
+        homes, losses = homes_and_regrets(haulage, current)
+        savings = haulage.openings - np.bincount(homes, losses, depots) - current.prices * haulage.limits
+        spare = haulage.limits[current.is_open].sum() - needed
+        closable = current.is_open & (haulage.limits <= spare) & (savings >= 0)
+        if not closable.any():
+            break
+        is_open = current.is_open.copy()
+        is_open[np.where(closable, savings / (haulage.limits + 1e-9), -1).argmax()] = False
+        current = appraise(haulage, is_open, current.prices, _PRICING_ROUNDS // 4)
+    return current
+
+
+def _neighbour(haulage: Haulage, is_open: Mask, rng: Generator) -> Mask:
+    """Open, close or swap a depot or two, then open more until the capacity is enough."""
+    changed, needed = is_open.copy(), haulage.needs.sum()
+    closings, openings = ((1, 0), (0, 1), (1, 1), (1, 1), (2, 1), (2, 2))[int(rng.random() * 6)]
+    changed[rng.permutation(np.flatnonzero(is_open))[:closings]] = False
+    reserve = np.append(rng.permutation(np.flatnonzero(~is_open)), np.flatnonzero(is_open & ~changed))
+    for opened, depot in enumerate(reserve):
+        if opened >= openings and changed.any() and haulage.limits @ changed >= needed:
+            break
+        changed[depot] = True
+    return changed

@@ -1,0 +1,92 @@
+"""Changes to a whole route: its depot, its first customer, its direction and its vehicle."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrp_deap.compiling import helper, inlined
+
+from .routes import book, cheapest_vehicle, route_excess, settle, shipping_penalty, touch
+from .state import NOWHERE, Search, Sites
+
+
+class Seat(NamedTuple):
+    """Where a route, seen as a ring of customers, leaves from."""
+
+    cost: float
+    depot: int
+    first: int  # the position of the customer that it visits first
+    backwards: bool
+
+
+@helper
+def reseat(search: Search, slot: int, only_depot: int) -> None:
+    """Join a route to the best depot, or the one given, at the best point and in the best direction."""
+    route, stops = search.routes[slot], search.stops[slot]
+    if route.size == 0:
+        return
+    book(search, route, -1)
+    best = Seat(math.inf, route.depot, 1, False)
+    for turn in range(1 if search.terms.reversible else 2):
+        best = _best_seat(search, slot, only_depot, turn == 1, best)
+    book(search, route, 1)
+    unmoved = best.depot == route.depot and best.first == 1 and not best.backwards
+    vehicle = cheapest_vehicle(search.vehicles, route.load, route.length, route.vehicle)
+    vehicle = route.vehicle if vehicle < 0 else vehicle
+    if unmoved and vehicle == route.vehicle:
+        return
+    touch(search, slot)
+    stops[0] = best.depot
+    # Two reversals give the ring backwards from its new start, and a third turns it round.
+    cut = best.first if best.backwards else best.first - 1
+    _reverse(stops, 1, cut)
+    _reverse(stops, cut + 1, route.size)
+    if not best.backwards:
+        _reverse(stops, 1, route.size)
+    settle(search, slot, route.size, vehicle)
+
+
+@inlined
+def _best_seat(search: Search, slot: int, only_depot: int, backwards: bool, best: Seat) -> Seat:
+    terms, tally, route, stops = search.terms, search.tally, search.routes[slot], search.stops[slot]
+    size, vehicle, risky = route.size, search.vehicles[route.vehicle], len(search.risk) > 0
+    start, stride = (size, -1) if backwards else (1, 1)
+    ring = ring_risk = weight = first_haul = 0.0
+    for i in range(size):
+        here, after = stops[start + stride * i], stops[start + stride * (i + 1) if i + 1 < size else start]
+        first_haul += search.visits[here].weight * ring
+        weight += search.visits[here].weight
+        ring += search.distance[here, after]
+        ring_risk += search.risk[here, after] if risky else 0.0
+
+    for i in range(len(search.depots)):
+        number = int(search.nearest[stops[1], i])
+        depot = search.depots[number]
+        base = (0.0 if depot.routes else depot.opening) + shipping_penalty(terms, tally, depot, route.shipped)
+        if (only_depot != NOWHERE and number != only_depot) or base >= best.cost:
+            continue
+        haul, last = first_haul, stops[start + stride * (size - 1)]
+        for position in range(start, start + stride * size, stride):
+            first = stops[position]
+            cut, out = search.distance[last, first], search.distance[number, first]
+            if position != start:
+                haul += search.visits[last].weight * ring - weight * cut
+            cost = base + vehicle.per_length * (ring - cut + out + search.arriving[number, last])
+            cost += terms.per_haul * (haul + weight * out)
+            if cost < best.cost:
+                risk = ring_risk
+                if risky:
+                    risk += search.risk[number, first] + search.risk[last, number] - search.risk[last, first]
+                cost += tally.route_penalty * route_excess(terms, route.load, vehicle.limit, risk)
+                if cost < best.cost:
+                    best = Seat(cost, np.int64(number), position, backwards)
+            last = first
+    return best
+
+
+@inlined
+def _reverse(stops: Sites, first: int, last: int) -> None:
+    while first < last:
+        stops[first], stops[last] = stops[last], stops[first]
+        first, last = first + 1, last - 1
