@@ -32,10 +32,9 @@ SLOTS = (
     "improve",
     "survive",
     "penalty",
-    "evaluate",
 )
 VARYING_SLOTS = ("mate", "mutate", "improve")
-SUPPLIED = ("rng", "problem", "run", "toolbox")  # keyword arguments that the toolbox fills in
+SUPPLIED = ("rng", "problem", "run")  # keyword arguments that the toolbox fills in
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,7 @@ class Part:
     name: str
     function: Callable[..., Any]
     genome: GenomeKind
+    module: str  # where it was registered
 
     @property
     def summary(self) -> str:
@@ -58,16 +58,19 @@ class Part:
             name: parameter
             for name, parameter in inspect.signature(self.function).parameters.items()
             if name not in SUPPLIED
+            and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
             and (parameter.kind is parameter.KEYWORD_ONLY or parameter.default is not parameter.empty)
         }
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Registry:
     parts: dict[str, dict[str, Part]] = field(default_factory=lambda: {s: {} for s in SLOTS})
     recipes: dict[str, Path] = field(default_factory=dict)
     instances: dict[str, Callable[[], "Instance"]] = field(default_factory=dict)
-    generator: Callable[..., "Instance"] | None = None
+    # The problem's own module sets these two.
+    register_problem: Callable[[Any], None] = field(init=False)
+    generator: Callable[..., "Instance"] = field(init=False)
     plugin_files: list[Path] = field(default_factory=list)
 
     def find(self, slot: str, name: str) -> Part:
@@ -83,6 +86,8 @@ REGISTRY = Registry()
 def registry() -> Registry:
     """The registry, with every installed package's entry point loaded, ours first."""
     points = entry_points(group=ENTRY_POINT_GROUP)
+    if not points:
+        raise InputError("lrp-deap finds its parts through entry points; install it with pip")
     for point in sorted(points, key=lambda point: not point.module.startswith("lrp_deap.")):
         try:
             point.load()
@@ -106,14 +111,15 @@ def part(
     kind = genome or ("segments" if slot in ("initialize", *VARYING_SLOTS) else "any")
 
     def register(function: Function) -> Function:
-        if not function.__module__.startswith("lrp_deap."):
+        module = sys._getframe(1).f_globals["__name__"]
+        if not module.startswith("lrp_deap."):
             registry()  # ours come first, so that a clash is blamed on the newcomer
         label = name or function.__name__.strip("_").replace("_", "-")
         taken = REGISTRY.parts[slot].get(label)
         # The same module may define it again, as a notebook's cell does when it is rerun.
-        if taken and taken.function.__module__ != function.__module__:
+        if taken and taken.module != module:
             raise InputError(f"a {slot} part named {label!r} exists already; choose another name")
-        REGISTRY.parts[slot][label] = Part(slot, label, function, kind)
+        REGISTRY.parts[slot][label] = Part(slot, label, function, kind, module)
         return function
 
     return register

@@ -13,6 +13,7 @@ from lrp_deap.model.distances import Floats
 from .haulage import Haulage, Mask, estimate, regrets
 
 _PRICING_ROUNDS = 20
+_NEIGHBOURS_DRAWN = 16
 _TRIES_A_DEPOT = 120
 _MOST_CUSTOMER_TRIES = 3_000_000  # bounds the work on large instances
 
@@ -39,6 +40,14 @@ def promising_sets(haulage: Haulage, rng: Generator, hurry: Callable[[], bool]) 
         if seen[key].estimate <= current.estimate - temperature * math.log(1 - rng.random()):
             current = seen[key]
     return sorted(seen.values(), key=lambda found: found.estimate)
+
+
+def nearby_set(haulage: Haulage, is_open: Mask, rng: Generator) -> DepotSet:
+    """The most promising of a few sets that differ from this one by a depot or two."""
+    drawn = [_neighbour(haulage, is_open, rng) for _ in range(_NEIGHBOURS_DRAWN)]
+    different = [mask for mask in drawn if (mask != is_open).any()] or drawn[:1]
+    sets = [appraise(haulage, mask, np.zeros(len(mask)), _PRICING_ROUNDS) for mask in different]
+    return min(sets, key=lambda found: found.estimate)
 
 
 def appraise(haulage: Haulage, is_open: Mask, prices: Floats, rounds: int) -> DepotSet:

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrp_deap.compiling import helper, kernel
+from lrp_deap.evolution.problem import Problem
+from lrp_deap.evolution.run import Run
 from lrp_deap.model.arrays import Arrays, Ints
 from lrp_deap.model.distances import Floats
 
@@ -25,7 +27,14 @@ class Haulage(NamedTuple):
     openings: Floats  # operating costs included
 
 
-def build_haulage(arrays: Arrays) -> Haulage:
+def haulage_of(problem: Problem, run: Run) -> Haulage:
+    if "haulage" not in run.memory:
+        run.memory["haulage"] = _build(problem.arrays)
+    haulage: Haulage = run.memory["haulage"]
+    return haulage
+
+
+def _build(arrays: Arrays) -> Haulage:
     depots, demands, fleet = len(arrays.depots), arrays.demands, arrays.vehicles
     out, back = arrays.distance[:depots, depots:].T, arrays.distance[depots:, :depots]
     vehicle = fleet[np.where(fleet["count"] > 0, fleet["limit"], 0).argmax()]
@@ -73,7 +82,7 @@ def estimate(haulage: Haulage, is_open: Mask, prices: Floats, rounds: int) -> fl
             loads[choice] += need
             total += cost - prices[choice] * need
             needed += need
-        stride, settled = total / (needed * (1 + turn / 3)), True
+        stride, settled = total / (max(needed, 1e-100) * (1 + turn / 3)), True
         for depot, limit in enumerate(haulage.limits):
             over = loads[depot] - limit
             if is_open[depot] and (over > 0 or (prices[depot] > 0 and over < 0)):

@@ -1,7 +1,7 @@
 """Cutting a region out of a plan for the kernel, and putting the result back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +43,7 @@ class Region:
         chosen: Sequence[int],
         loose: Sequence[int],
         depots: Sequence[int],
-        prepaid: Sequence[int],
+        prepaid: Collection[int],
         moves: Moves,
         rng: Generator,
     ) -> None:
@@ -51,7 +51,7 @@ class Region:
         taken = set(chosen)
         self._outside = [tour for number, tour in enumerate(periods[period]) if number not in taken]
         self._depots = list(depots)
-        self._customers = [*(customer for tour in inside for customer in tour.customers), *loose]
+        self.customers = [*(customer for tour in inside for customer in tour.customers), *loose]
         open_anyway = {
             tour.depot
             for number, tours in enumerate(periods)
@@ -63,7 +63,7 @@ class Region:
 
     @property
     def size(self) -> int:
-        return len(self._customers)
+        return len(self.customers)
 
     def tours(self) -> list[Tour]:
         """All the period's routes, with the best that the search has found for the region."""
@@ -71,7 +71,7 @@ class Region:
         for row in self.search.best[: self.search.tally["best_slots"]]:
             if size := int(row[0]):
                 vehicle, depot, *stops = row[1 : size + 3].tolist()
-                customers = tuple([self._customers[stop - offset] for stop in stops])
+                customers = tuple([self.customers[stop - offset] for stop in stops])
                 found.append(Tour(self._depots[depot], vehicle, customers))
         return self._outside + found
 
@@ -79,7 +79,7 @@ class Region:
         self, arrays: Arrays, period: int, paid: set[int], inside: list[Tour], moves: Moves
     ) -> state.Search:
         offset, size = len(self._depots), self.size
-        sites = np.concatenate([self._depots, np.add(self._customers, len(arrays.depots))])
+        sites = np.concatenate([self._depots, np.add(self.customers, len(arrays.depots))])
         distance = arrays.distance[np.ix_(sites, sites)]
         symmetric = np.array_equal(distance, distance.T)
         arriving = distance if symmetric else np.ascontiguousarray(distance.T)
@@ -92,7 +92,7 @@ class Region:
 
         visits = np.zeros(len(sites), state.VISIT)
         for field in ("load", "shipped", "weight"):
-            visits[field][offset:] = arrays.demands[field][period, self._customers]
+            visits[field][offset:] = arrays.demands[field][period, self.customers]
         in_use = {tour.depot for tour in inside} | paid
         homes = [i for i, depot in enumerate(self._depots) if depot in in_use] or range(offset)
         visits["remoteness"] = round_trip[:, homes].min(axis=1)
@@ -136,7 +136,7 @@ class Region:
         vehicles["limit"], vehicles["fixed"] = fleet["limit"], fleet["fixed"]
         fuel = arrays.fuel_price * arrays.fuel_per_length
         vehicles["per_length"] = fleet["transport"] + fleet["depreciation"] + fuel
-        busy = np.bincount([tour.vehicle for tour in self._outside], minlength=len(fleet))
+        busy = np.bincount(np.array([tour.vehicle for tour in self._outside], dtype=int), minlength=len(fleet))
         vehicles["spare"] = fleet["count"] - busy
         return vehicles
 

@@ -1,0 +1,81 @@
+"""When a run ends, and the clock that it goes by."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from numba.core import event
+from pydantic import Field
+
+from lrp_deap.model import fields
+from lrp_deap.model.record import Record
+
+
+class Budget(Record):
+    """Limits on a run, which ends at the first that it reaches."""
+
+    generations: fields.Count | None = None
+    evaluations: Annotated[fields.Count, Field(ge=1)] | None = None
+    seconds: fields.Positive | None = None
+    seconds_per_customer: fields.Positive | None = None
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {name: limit for name, limit in self if limit is not None}
+
+    def for_customers(self, customers: int) -> "Budget":
+        """The same limits, with any time given in plain seconds."""
+        if self.seconds_per_customer is None:
+            return self
+        seconds = min(round(self.seconds_per_customer * customers, 9), self.seconds or float("inf"))
+        return self.model_copy(update={"seconds": seconds, "seconds_per_customer": None})
+
+    def __str__(self) -> str:
+        limits = self.limits.items()
+        return " or ".join(f"{limit:.10g} {name.replace('_', ' ')}" for name, limit in limits)
+
+
+class Clock:
+    """Wall-clock and CPU time since it was made, less the time that Numba spent compiling."""
+
+    def __init__(self) -> None:
+        self._wall, self._cpu = time.perf_counter(), time.process_time()
+        self._paused_at = (0.0, 0.0)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._wall
+
+    @property
+    def cpu_seconds(self) -> float:
+        return time.process_time() - self._cpu
+
+    def pause(self) -> None:
+        self._paused_at = time.perf_counter(), time.process_time()
+
+    def resume(self) -> None:
+        self._wall += time.perf_counter() - self._paused_at[0]
+        self._cpu += time.process_time() - self._paused_at[1]
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
+        self._started, self._ended, self._depth = started, ended, 0
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._started()
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._ended()
+
+
+@contextmanager
+def around_compiling(started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
+    """Call these whenever Numba starts and ends compiling; loading from its cache is neither."""
+    with event.install_listener("numba:compile", _CompileListener(started, ended)):
+        yield

@@ -1,0 +1,92 @@
+"""Wrappers that hold each part to its slot's contract, and name the part that breaks it."""
+
+import math
+import reprlib
+import traceback
+from collections.abc import Callable
+from functools import wraps
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from lrp_deap.errors import OperatorError
+from lrp_deap.evolution.genome import Individual, Layout
+from lrp_deap.evolution.validity import find_fault
+from lrp_deap.registry import VARYING_SLOTS
+
+
+def guard(slot: str, name: str, function: Callable[..., Any], layout: Layout) -> Callable[..., Any]:
+    culprit = f"the {slot} operator {name!r}"
+    check, varies = _CHECKS[slot], slot in VARYING_SLOTS
+
+    @wraps(function)
+    def guarded(*arguments: Any, **options: Any) -> Any:
+        if varies:
+            given = [one for one in arguments if isinstance(one, Individual)]
+            priced = {one.genes.tobytes(): one.fitness.wvalues for one in given}
+        try:
+            result = function(*arguments, **options)
+        except Exception as error:
+            raise OperatorError(f"{culprit} {_failure(error, function)}") from error
+        if fault := check(result, layout):
+            raise OperatorError(f"{culprit} {fault}")
+        if varies:
+            # A fitness goes with the genes that earned it, so a stale one cannot survive.
+            for child in result:
+                child.fitness.wvalues = priced.get(child.genes.tobytes(), ())
+        return result
+
+    return guarded
+
+
+def _failure(error: Exception, function: Callable[..., Any]) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    own_file = getattr(getattr(function, "__code__", None), "co_filename", None)
+    places = [f" at {Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == own_file]
+    text = f"raised {type(error).__name__}{''.join(places[-1:])}: {error}"
+    if isinstance(error, TypeError) and (getattr(function, "__module__", "") or "").startswith("deap."):
+        text += ". To apply a sequence operator to a genome, wrap it in lrp_deap.on_segment"
+    return text
+
+
+def _individual(result: object, layout: Layout) -> str | None:
+    fault = find_fault(result, layout)
+    return fault and f"returned an invalid genome: {fault}"
+
+
+def _offspring(count: int, example: str) -> Callable[[object, Layout], str | None]:
+    def check(result: object, layout: Layout) -> str | None:
+        if not isinstance(result, tuple | list) or len(result) != count:
+            return f"must return {example}, not a {type(result).__name__}"
+        return _individual(result[0], layout) or (_individual(result[1], layout) if count > 1 else None)
+
+    return check
+
+
+def _population(result: object, layout: Layout) -> str | None:
+    if not isinstance(result, list | tuple) or not result:
+        return f"must return a list of at least one individual, not {reprlib.repr(result)}"
+    return next(filter(None, (_individual(one, layout) for one in result)), None)
+
+
+def _rate(result: Any, _: Layout) -> str | None:
+    valid = isinstance(result, Real) and 0 <= float(result) <= 1
+    return None if valid else f"must return a number from 0 to 1, not {reprlib.repr(result)}"
+
+
+def _finite(result: object, _: Layout) -> str | None:
+    valid = isinstance(result, float | Real) and math.isfinite(result)
+    return None if valid else f"must return a finite number, not {reprlib.repr(result)}"
+
+
+_CHECKS: dict[str, Callable[[Any, Layout], str | None]] = {
+    "initialize": _population,
+    "select": _population,
+    "partner": _individual,
+    "mate": _offspring(2, "a tuple of two genomes"),
+    "crossover_rate": _rate,
+    "mutate": _offspring(1, "a tuple of one genome, as in `return (genome,)`"),
+    "improve": _offspring(1, "a tuple of one genome, as in `return (genome,)`"),
+    "survive": _population,
+    "penalty": _finite,
+}

@@ -1,0 +1,139 @@
+"""A recipe: a part for each slot with its options, a population size and a budget."""
+
+import inspect
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+
+from lrp_deap.errors import InputError, unknown
+from lrp_deap.evolution.budget import Budget
+from lrp_deap.model.record import describe
+from lrp_deap.registry import SLOTS, Part, registry
+
+Table = dict[str, Any]
+
+BUDGET_KEYS = tuple(Budget.model_fields)
+KEYS = ("population", *SLOTS, *BUDGET_KEYS)
+_GENOMES = {"segments": "three-segment genomes", "keys": "random keys"}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A checked algorithm. `load_recipe` makes one."""
+
+    name: str
+    population: int
+    parts: Mapping[str, Mapping[str, Any]]  # by slot: `use`, and the value of each of its keys
+    budget: Budget
+
+    @classmethod
+    def from_table(cls, name: str, table: Table) -> "Recipe":
+        if missing := [key for key in ("population", *SLOTS) if key not in table]:
+            raise InputError(f"{', '.join(missing)}: missing; give each, or use extends")
+        parts = {slot: _complete(slot, table[slot]) for slot in SLOTS}
+        _require_fit([registry().find(slot, parts[slot]["use"]) for slot in SLOTS])
+        budget = Budget.from_dict({key: table[key] for key in BUDGET_KEYS if key in table})
+        size = _checked("population", table["population"], Annotated[int, Field(ge=1, le=10**6)])
+        return cls(name, size, parts, budget)
+
+    def to_table(self) -> Table:
+        """Every setting, defaults included, as a recipe file would have them."""
+        parts = {slot: dict(choice) for slot, choice in self.parts.items()}
+        return {"population": self.population, **parts, **self.budget.limits}
+
+    def part(self, slot: str) -> Part:
+        return registry().find(slot, self.parts[slot]["use"])
+
+    def options(self, slot: str) -> dict[str, Any]:
+        return {key: value for key, value in self.parts[slot].items() if key != "use"}
+
+
+def extend(base: Table, changes: Mapping[str, Any]) -> Table:
+    """Lay changes, nested or by dotted key, over a recipe's table."""
+    nested = _nest(changes)
+    # A budget replaces the one before it whole, and a new part the old one's options.
+    new_budget = any(key in nested for key in BUDGET_KEYS)
+    table = {key: value for key, value in base.items() if not (new_budget and key in BUDGET_KEYS)}
+    for key, value in nested.items():
+        same_part = key in SLOTS and key in base and value.get("use") in (None, base[key].get("use"))
+        table[key] = base[key] | value if same_part else value
+    return table
+
+
+def _nest(changes: Mapping[str, Any]) -> Table:
+    nested: Table = {}
+    for dotted, value in changes.items():
+        key, _, option = dotted.partition(".")
+        if key not in KEYS:
+            raise InputError(unknown("key", key, KEYS))
+        if key not in SLOTS:
+            if option:
+                raise InputError(f"{dotted}: {key} is a number, and has no keys")
+            nested[key] = value
+        elif option:
+            nested.setdefault(key, {})[option] = value
+        elif isinstance(value, str | Mapping):
+            nested.setdefault(key, {}).update({"use": value} if isinstance(value, str) else value)
+        else:
+            raise InputError(
+                f"{key}: must name a part ({', '.join(registry().parts[key])}), not {value!r}. "
+                f"Set a part's option as {key}.OPTION"
+            )
+    return nested
+
+
+def _complete(slot: str, choice: Mapping[str, Any]) -> dict[str, Any]:
+    """Check a slot's options, and fill in the defaults."""
+    if not isinstance(choice.get("use"), str):
+        raise InputError(f"{slot}.use: must name a part")
+    part = registry().find(slot, choice["use"])
+    keys, hints = part.keys, _type_hints(part)
+    for key in choice.keys() - {"use", *keys}:
+        raise InputError(f"{slot} = {part.name}: {unknown('key', key, keys)}")
+    options = {"use": part.name}
+    for key, parameter in keys.items():
+        if key in choice:
+            kind = hints.get(key) or _kind_of(parameter.default)
+            options[key] = _checked(f"{slot}.{key}", choice[key], kind)
+        elif parameter.default is inspect.Parameter.empty:
+            raise InputError(f"{slot}.{key}: missing, and {part.name} has no default for it")
+        else:
+            options[key] = parameter.default
+    return options
+
+
+def _type_hints(part: Part) -> dict[str, Any]:
+    try:
+        return typing.get_type_hints(part.function, include_extras=True)
+    except (NameError, TypeError):  # names imported only for type checkers
+        return {}
+
+
+def _kind_of(default: object) -> Any:
+    """What an option without an annotation accepts, going by its default."""
+    kinds: dict[type, Any] = {bool: bool, str: str, float: float, int: int | float}
+    return kinds.get(type(default), Any)
+
+
+def _checked(key: str, value: Any, kind: Any) -> Any:
+    config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+    try:
+        # Strict, so that `true` is no number; but TOML has only lists to fill a tuple with.
+        strict = not isinstance(value, list)
+        return TypeAdapter(tuple[kind], config=config).validate_python((value,), strict=strict)[0]
+    except ValidationError as error:
+        reason = describe(error, ()).partition("\n")[0].partition(": ")[2]
+        raise InputError(f"{key}: {reason}") from None
+
+
+def _require_fit(parts: list[Part]) -> None:
+    first, *others = parts
+    for part in others:
+        if "any" not in (part.genome, first.genome) and part.genome != first.genome:
+            raise InputError(
+                f"{part.slot} = {part.name} works on {_GENOMES[part.genome]}, "
+                f"but initialize = {first.name} makes {_GENOMES[first.genome]}"
+            )

@@ -1,0 +1,51 @@
+"""Local searches: `improve(genome)` returns it in a tuple, and never worse than it was."""
+
+from numpy.random import Generator
+
+from lrp_deap import Genome, Problem, Run, part
+from lrp_deap.evolution.genome import Individual
+
+from .options import Positive, Rate, Size
+from .search.draft import Draft
+from .search.region import Moves
+from .search.sweep import Effort, sweep
+
+
+@part("improve", genome="any")
+def none(individual: Individual) -> tuple[Individual]:
+    """No local search."""
+    return (individual,)
+
+
+@part("improve")
+def ruin_recreate(
+    genome: Genome,
+    *,
+    rng: Generator,
+    problem: Problem,
+    run: Run,
+    steps: Size = 50,
+    region: Size = 200,
+    hot: Positive = 0.3,
+    cold: Positive = 0.02,
+    spread: Positive = 3,
+    removals: Positive = 10,
+    reseat_rate: Rate = 0.3,
+    transfer_rate: Rate = 0.02,
+    feasible_share: Rate = 0.5,
+    adapt: Rate = 0.005,
+    fresh_rate: Rate = 0.02,
+    abort: float = 2,
+    longest_string: float = 10,
+) -> tuple[Genome]:
+    """Compiled annealing by string removal and reinsertion. The population shares `steps` a visit."""
+    if run.must_stop:
+        return (genome,)
+    moves = Moves(removals=removals, reseat_rate=reseat_rate, transfer_rate=transfer_rate, feasible_share=feasible_share, adapt=adapt, fresh_rate=fresh_rate, abort=abort, longest_string=longest_string)
+    draft = Draft(problem.arrays, problem.tours(genome), rng, moves)
+    hot *= spread ** (2 * rng.random() - 1)
+    sweep(draft, Effort(steps / max(1, len(run.population)), region, hot, cold), run)
+    improved = problem.from_tours(draft.periods)
+    if problem.assess(improved) <= problem.assess(genome):
+        genome.genes = improved.genes
+    return (genome,)
