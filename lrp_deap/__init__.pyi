@@ -1,16 +1,36 @@
-from .errors import InputError as InputError, OperatorError as OperatorError, UnservableError as UnservableError
+from .errors import (
+    InputError as InputError,
+    OperatorError as OperatorError,
+    UnservableError as UnservableError,
+)
 from .evolution.adapter import on_segment as on_segment
 from .evolution.genome import Genome as Genome, Keys as Keys
 from .evolution.problem import Problem as Problem
 from .evolution.recipe import Recipe as Recipe
 from .evolution.recipe_files import load_recipe as load_recipe
 from .evolution.run import Run as Run
-from .evolution.solving import Interrupted as Interrupted, Result as Result, evolve as evolve, solve as solve
+from .evolution.solving import (
+    Interrupted as Interrupted,
+    Result as Result,
+    evolve as evolve,
+    solve as solve,
+)
 from .evolution.toolbox import make_toolbox as make_toolbox
-from .io.instances import generate as generate, read_instance as read_instance, write_instance as write_instance
+from .io.instances import (
+    generate as generate,
+    read_instance as read_instance,
+    write_instance as write_instance,
+)
 from .io.plans import read_plan as read_plan, write_plan as write_plan
 from .model.fuzzy import Triangle as Triangle
-from .model.instance import Customer as Customer, Depot as Depot, Fuel as Fuel, Instance as Instance, Levels as Levels, Vehicle as Vehicle
+from .model.instance import (
+    Customer as Customer,
+    Depot as Depot,
+    Fuel as Fuel,
+    Instance as Instance,
+    Levels as Levels,
+    Vehicle as Vehicle,
+)
 from .model.judge import check as check
 from .model.overrides import override as override
 from .model.plan import Cost as Cost, Plan as Plan, Route as Route

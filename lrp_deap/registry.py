@@ -59,7 +59,9 @@ class Part:
             for name, parameter in inspect.signature(self.function).parameters.items()
             if name not in SUPPLIED
             and parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-            and (parameter.kind is parameter.KEYWORD_ONLY or parameter.default is not parameter.empty)
+            and (
+                parameter.kind is parameter.KEYWORD_ONLY or parameter.default is not parameter.empty
+            )
         }
 
 

@@ -6,7 +6,17 @@ from lrp_deap.registry import register_recipe
 
 from . import crossover_rate, improve, initialize, mate, mutate, partner, penalty, select, survive
 
-__all__ = ["crossover_rate", "improve", "initialize", "mate", "mutate", "partner", "penalty", "select", "survive"]
+__all__ = [
+    "crossover_rate",
+    "improve",
+    "initialize",
+    "mate",
+    "mutate",
+    "partner",
+    "penalty",
+    "select",
+    "survive",
+]
 
 for _recipe in sorted(Path(__file__).with_name("recipes").glob("*.toml")):
     register_recipe(_recipe)

@@ -36,12 +36,23 @@ def ruin_recreate(
     adapt: Rate = 0.005,
     fresh_rate: Rate = 0.02,
     abort: float = 2,
+    overload: float = 0,
     longest_string: float = 10,
 ) -> tuple[Genome]:
-    """Compiled annealing by string removal and reinsertion. The population shares `steps` a visit."""
+    """Compiled annealing by removal and reinsertion; the population shares `steps` a visit."""
     if run.must_stop:
         return (genome,)
-    moves = Moves(removals=removals, reseat_rate=reseat_rate, transfer_rate=transfer_rate, feasible_share=feasible_share, adapt=adapt, fresh_rate=fresh_rate, abort=abort, longest_string=longest_string)
+    moves = Moves(
+        removals=removals,
+        reseat_rate=reseat_rate,
+        transfer_rate=transfer_rate,
+        feasible_share=feasible_share,
+        adapt=adapt,
+        fresh_rate=fresh_rate,
+        abort=abort,
+        overload=overload,
+        longest_string=longest_string,
+    )
     draft = Draft(problem.arrays, problem.tours(genome), rng, moves)
     hot *= spread ** (2 * rng.random() - 1)
     sweep(draft, Effort(steps / max(1, len(run.population)), region, hot, cold), run)

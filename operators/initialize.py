@@ -45,6 +45,8 @@ def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Ge
             break
         draft = Draft(problem.arrays, [[] for _ in present], rng)
         for period, due in enumerate(present):
-            draft.insert(period, np.flatnonzero(due), prepaid=np.flatnonzero(depots.is_open).tolist())
+            draft.insert(
+                period, np.flatnonzero(due), prepaid=np.flatnonzero(depots.is_open).tolist()
+            )
         population.append(problem.from_tours(draft.periods))
     return population

@@ -23,18 +23,25 @@ def order(one: Genome, other: Genome, *, rng: Generator) -> tuple[Genome, Genome
 
 
 @part("mate", genome="keys")
-def binomial(one: Keys, other: Keys, *, rng: Generator, rate: Rate = 0.9, adapt_rate: Rate = 0.1) -> tuple[Keys, Keys]:
+def binomial(
+    one: Keys, other: Keys, *, rng: Generator, rate: Rate = 0.9, adapt_rate: Rate = 0.1
+) -> tuple[Keys, Keys]:
     """Exchange each key at `rate`: DE's CR, which is inherited, and redrawn at `adapt_rate`."""
     rate = rng.random() if rng.random() < adapt_rate else one.traits.get("rate", rate)
     exchanged = rng.random(one.genes.shape) < rate
     exchanged.flat[int(rng.random() * exchanged.size)] = True
-    one.genes, other.genes = np.where(exchanged, other.genes, one.genes), np.where(exchanged, one.genes, other.genes)
+    one.genes, other.genes = (
+        np.where(exchanged, other.genes, one.genes),
+        np.where(exchanged, one.genes, other.genes),
+    )
     one.traits |= other.traits | {"rate": rate}
     return one, other
 
 
 @part("mate")
-def route_exchange(one: Genome, other: Genome, *, rng: Generator, problem: Problem) -> tuple[Genome, Genome]:
+def route_exchange(
+    one: Genome, other: Genome, *, rng: Generator, problem: Problem
+) -> tuple[Genome, Genome]:
     """Exchange the routes around a random customer, and reinsert whoever is left over."""
     children = exchange_routes(problem.arrays, problem.tours(one), problem.tours(other), rng)
     one.genes, other.genes = (problem.from_tours(child).genes for child in children)

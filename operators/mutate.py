@@ -35,7 +35,9 @@ def reset(genome: Genome, *, rng: Generator, rate: Rate = 0.9) -> tuple[Genome]:
 
 
 @part("mutate")
-def two_phase(genome: Genome, *, rng: Generator, swap_rate: Rate = 0.05, reset_rate: Rate = 0.9) -> tuple[Genome]:
+def two_phase(
+    genome: Genome, *, rng: Generator, swap_rate: Rate = 0.05, reset_rate: Rate = 0.9
+) -> tuple[Genome]:
     """HGA's two mutations in turn: rarely `swap`, often `reset`."""
     swap(genome, rng=rng, rate=swap_rate)
     return reset(genome, rng=rng, rate=reset_rate)
@@ -52,7 +54,9 @@ def inversion(genome: Genome, *, rng: Generator, rate: Rate = 0.9) -> tuple[Geno
 
 
 @part("mutate")
-def depot_move(genome: Genome, *, rng: Generator, problem: Problem, run: Run, rate: Rate = 0.3) -> tuple[Genome]:
+def depot_move(
+    genome: Genome, *, rng: Generator, problem: Problem, run: Run, rate: Rate = 0.3
+) -> tuple[Genome]:
     """Open, close or swap depots, and rebuild the routes that this affects."""
     if rng.random() < rate:
         moved = move_depots(problem.arrays, haulage_of(problem, run), problem.tours(genome), rng)

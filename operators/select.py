@@ -21,7 +21,9 @@ def roulette(population: Sequence[Individual], k: int, *, rng: Generator) -> lis
 
 
 @part("select")
-def tournament(population: Sequence[Individual], k: int, *, rng: Generator, size: Size = 2) -> list[Individual]:
+def tournament(
+    population: Sequence[Individual], k: int, *, rng: Generator, size: Size = 2
+) -> list[Individual]:
     """Take the best of a few drawn at random."""
     entrants = rng.integers(len(population), size=(k, size))
     winners = entrants[np.arange(k), _costs(population)[entrants].argmin(axis=1)]
@@ -53,7 +55,9 @@ def _costs(population: Sequence[Individual]) -> Floats:
     return -np.array([individual.fitness.wvalues[0] for individual in population])
 
 
-def _spin(population: Sequence[Individual], weights: Floats, k: int, rng: Generator) -> list[Individual]:
+def _spin(
+    population: Sequence[Individual], weights: Floats, k: int, rng: Generator
+) -> list[Individual]:
     edges = weights.cumsum()
     drawn = edges[:-1].searchsorted(rng.random(k) * edges[-1], side="right")
     return [population[i] for i in drawn.tolist()]

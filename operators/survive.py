@@ -18,7 +18,9 @@ def replace(population: Sequence[Individual], offspring: Sequence[Individual]) -
 
 
 @part("survive")
-def elitism(population: Sequence[Individual], offspring: Sequence[Individual], *, elite: Count = 1) -> list[Individual]:
+def elitism(
+    population: Sequence[Individual], offspring: Sequence[Individual], *, elite: Count = 1
+) -> list[Individual]:
     """The best of the old population take the places of the worst offspring."""
     kept = _best_first(population)[:elite]
     worst = np.argsort([_cost(child) for child in offspring], kind="stable")[::-1]
@@ -29,7 +31,9 @@ def elitism(population: Sequence[Individual], offspring: Sequence[Individual], *
 
 
 @part("survive")
-def one_to_one(population: Sequence[Individual], offspring: Sequence[Individual]) -> list[Individual]:
+def one_to_one(
+    population: Sequence[Individual], offspring: Sequence[Individual]
+) -> list[Individual]:
     """Each child replaces the individual in its place, unless it is worse."""
     pairs = zip(population, offspring, strict=True)
     return [new if _cost(new) <= _cost(old) else old for old, new in pairs]
@@ -42,41 +46,49 @@ def race(
     *,
     problem: Problem,
     run: Run,
-    finalists: Size = 4,
+    finalists: Size = 3,
     spacing: Rate = 0.3,
-    margin: Rate = 0.01,
+    margin: Rate = 0.04,
+    finish: Rate = 0.7,
 ) -> list[Individual]:
-    """Halve the field down to an elite whose routes differ, by less and less as the run goes on."""
+    """Thin the field out as the run goes on, keeping rival depot sets and routes that differ."""
+    first_size = run.memory.setdefault("race", len(population))
     remaining = 1 - run.progress
-    size = min(len(population), max(finalists, len(population) // 2))
+    stage = min(1.0, run.progress / finish) if finish else 1.0
+    size = round(first_size * min(1.0, finalists / first_size) ** stage)
     field = _best_first([*offspring, *population])
-    # Being different earns a place only near the leader's cost, once the race is over.
-    racing = len(population) > finalists
-    bar = np.inf if racing else _cost(field[0]) * (1 + margin * remaining)
-    chosen: list[Individual] = []
-    chosen_links: list[Ints] = []
-    passed_over = []
-    for individual in field:
-        if len(chosen) == size:
-            break
-        links = _links(problem, individual)
-        apart = all((links != other).mean() > spacing * remaining for other in chosen_links)
-        if apart and _cost(individual) <= bar:
-            chosen.append(individual)
-            chosen_links.append(links)
-        else:
-            passed_over.append(individual)
-    return (chosen + passed_over)[:size]
+    bar = _cost(field[0]) * (1 + margin * remaining**4)
+    shapes = [_shape(problem, individual) for individual in field]
+
+    leaders: dict[frozenset[int], int] = {}
+    for place, (depots, _) in enumerate(shapes):
+        if _cost(field[place]) <= bar:
+            leaders.setdefault(depots, place)
+    chosen = list(leaders.values())[: max(1, round(size * remaining))] or [0]
+    for place, (depots, links) in enumerate(shapes):
+        rivals = (shapes[other][1] for other in chosen if shapes[other][0] == depots)
+        apart = all((links != other).mean() > spacing * remaining for other in rivals)
+        if (
+            len(chosen) < size
+            and apart
+            and _cost(field[place]) <= max(bar, _cost(field[0]) * 1.003)
+        ):
+            chosen.append(place)
+    chosen += [place for place in range(len(field)) if place not in chosen]
+    return [field[place] for place in sorted(chosen[:size])]
 
 
-def _links(problem: Problem, individual: Individual) -> Ints:
-    """For each visit, a number that stands for its two neighbours, in either direction."""
-    links = np.zeros(problem.arrays.demands.shape, np.int32)
-    for row, tours in zip(links, problem.tours(individual), strict=True):
-        for tour in tours:
-            ring = [-1 - tour.depot, *tour.customers, -1 - tour.depot]
-            row[ring[1:-1]] = [before + after for before, after in zip(ring, ring[2:], strict=False)]
-    return links
+def _shape(problem: Problem, individual: Individual) -> tuple[frozenset[int], Ints]:
+    """Its open depots, and for each visit the sum of its two neighbours' numbers."""
+    links, periods = np.zeros(problem.arrays.demands.shape, np.int32), problem.tours(individual)
+    for row, tours in zip(links, periods, strict=True):
+        rings = [
+            stop for tour in tours for stop in (-1 - tour.depot, *tour.customers, -1 - tour.depot)
+        ]
+        stops = np.array(rings, dtype=np.int32)
+        visits = np.flatnonzero(stops >= 0)
+        row[stops[visits]] = stops[visits - 1] + stops[visits + 1]
+    return frozenset(tour.depot for tours in periods for tour in tours), links
 
 
 def _cost(individual: Individual) -> float:

@@ -32,8 +32,9 @@ class Budget(Record):
         return self.model_copy(update={"seconds": seconds, "seconds_per_customer": None})
 
     def __str__(self) -> str:
+        units = {"seconds": "s", "seconds_per_customer": "s a customer"}
         limits = self.limits.items()
-        return " or ".join(f"{limit:.10g} {name.replace('_', ' ')}" for name, limit in limits)
+        return " or ".join(f"{limit:.10g} {units.get(name, name)}" for name, limit in limits)
 
 
 class Clock:

@@ -41,7 +41,8 @@ def assess_genes(arrays: Arrays, vehicle_types: Ints, genes: Ints) -> tuple[floa
     for period in range(periods):
         _group(genes[period], arrays.demands[period], stops, ends)
         start = 0
-        for vehicle, end in enumerate(ends):
+        for vehicle in range(len(ends)):
+            end = int(ends[vehicle])
             if end > start:
                 depot = genes[period, 2 * customers + vehicle]
                 route = drive(arrays, period, depot, vehicle_types[vehicle], stops[start:end])

@@ -14,6 +14,8 @@ from lrp_deap.evolution.genome import Individual, Layout
 from lrp_deap.evolution.validity import find_fault
 from lrp_deap.registry import VARYING_SLOTS
 
+_SEQUENCES = (tuple, list)
+
 
 def guard(slot: str, name: str, function: Callable[..., Any], layout: Layout) -> Callable[..., Any]:
     culprit = f"the {slot} operator {name!r}"
@@ -22,8 +24,11 @@ def guard(slot: str, name: str, function: Callable[..., Any], layout: Layout) ->
     @wraps(function)
     def guarded(*arguments: Any, **options: Any) -> Any:
         if varies:
-            given = [one for one in arguments if isinstance(one, Individual)]
-            priced = {one.genes.tobytes(): one.fitness.wvalues for one in given}
+            priced = {
+                one.genes.tobytes(): one.fitness.wvalues
+                for one in arguments
+                if isinstance(one, Individual)
+            }
         try:
             result = function(*arguments, **options)
         except Exception as error:
@@ -42,9 +47,13 @@ def guard(slot: str, name: str, function: Callable[..., Any], layout: Layout) ->
 def _failure(error: Exception, function: Callable[..., Any]) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     own_file = getattr(getattr(function, "__code__", None), "co_filename", None)
-    places = [f" at {Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == own_file]
+    places = [
+        f" at {Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == own_file
+    ]
     text = f"raised {type(error).__name__}{''.join(places[-1:])}: {error}"
-    if isinstance(error, TypeError) and (getattr(function, "__module__", "") or "").startswith("deap."):
+    if isinstance(error, TypeError) and (getattr(function, "__module__", "") or "").startswith(
+        "deap."
+    ):
         text += ". To apply a sequence operator to a genome, wrap it in lrp_deap.on_segment"
     return text
 
@@ -56,15 +65,17 @@ def _individual(result: object, layout: Layout) -> str | None:
 
 def _offspring(count: int, example: str) -> Callable[[object, Layout], str | None]:
     def check(result: object, layout: Layout) -> str | None:
-        if not isinstance(result, tuple | list) or len(result) != count:
+        if not isinstance(result, _SEQUENCES) or len(result) != count:
             return f"must return {example}, not a {type(result).__name__}"
-        return _individual(result[0], layout) or (_individual(result[1], layout) if count > 1 else None)
+        return _individual(result[0], layout) or (
+            _individual(result[1], layout) if count > 1 else None
+        )
 
     return check
 
 
 def _population(result: object, layout: Layout) -> str | None:
-    if not isinstance(result, list | tuple) or not result:
+    if not isinstance(result, _SEQUENCES) or not result:
         return f"must return a list of at least one individual, not {reprlib.repr(result)}"
     return next(filter(None, (_individual(one, layout) for one in result)), None)
 

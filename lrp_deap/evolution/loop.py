@@ -30,7 +30,9 @@ def generations(toolbox: Toolbox) -> Iterator[None]:
                 break
         _evaluate(toolbox, offspring)
         if crossed:
-            run.success = sum(offspring[i].fitness > parents[i].fitness for i in crossed) / len(crossed)
+            run.success = sum(offspring[i].fitness > parents[i].fitness for i in crossed) / len(
+                crossed
+            )
         if len(offspring) == len(parents):
             run.population = list(toolbox.survive(run.population, offspring))
         run.generation += 1

@@ -37,7 +37,9 @@ class Problem:
             raise InputError("vehicles: every count is 0")
         self._vehicle_types = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
         self._first_of_type = (np.cumsum(counts) - counts).tolist()
-        self.layout = Layout(*arrays.demands.shape, len(self._vehicle_types), len(arrays.depots))
+        self.layout = Layout(
+            instance.periods, len(instance.customers), len(self._vehicle_types), len(arrays.depots)
+        )
 
     @cached_property
     def cost_ceiling(self) -> float:
@@ -83,14 +85,19 @@ class Problem:
             depots = genome.period(period).depot[used].tolist()
             types = self._vehicle_types[used].tolist()
             periods.append(
-                [Tour(depots[k], types[k], customers[bounds[k] : bounds[k + 1]]) for k in range(len(used))]
+                [
+                    Tour(depots[k], types[k], customers[bounds[k] : bounds[k + 1]])
+                    for k in range(len(used))
+                ]
             )
         return periods
 
     def from_tours(self, tours: Sequence[Sequence[Tour]]) -> Genome:
         """The genome with these routes in each period."""
         if len(tours) != self.layout.periods:
-            raise InputError(f"routes are needed for {self.layout.periods} periods, not {len(tours)}")
+            raise InputError(
+                f"routes are needed for {self.layout.periods} periods, not {len(tours)}"
+            )
         genome = Genome(self.layout, np.zeros(self.layout.shape, np.int32))
         for period, of_period in enumerate(tours):
             self._encode_period(genome, period, [tour for tour in of_period if tour.customers])

@@ -58,7 +58,9 @@ def extend(base: Table, changes: Mapping[str, Any]) -> Table:
     new_budget = any(key in nested for key in BUDGET_KEYS)
     table = {key: value for key, value in base.items() if not (new_budget and key in BUDGET_KEYS)}
     for key, value in nested.items():
-        same_part = key in SLOTS and key in base and value.get("use") in (None, base[key].get("use"))
+        same_part = (
+            key in SLOTS and key in base and value.get("use") in (None, base[key].get("use"))
+        )
         table[key] = base[key] | value if same_part else value
     return table
 

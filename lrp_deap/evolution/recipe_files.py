@@ -16,7 +16,9 @@ Algorithm = str | os.PathLike[str] | Mapping[str, Any] | Recipe
 def load_recipe(algorithm: Algorithm, settings: Mapping[str, Any] | None = None) -> Recipe:
     """The recipe with this name, file or table, with `settings` applied as `--set` would."""
     recipe = resolve(algorithm, Path())
-    return Recipe.from_table(recipe.name, extend(recipe.to_table(), settings)) if settings else recipe
+    return (
+        Recipe.from_table(recipe.name, extend(recipe.to_table(), settings)) if settings else recipe
+    )
 
 
 def resolve(algorithm: Algorithm, folder: Path, chain: tuple[Path, ...] = ()) -> Recipe:

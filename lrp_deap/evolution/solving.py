@@ -97,16 +97,29 @@ def _evolve(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback |
     run, logbook = toolbox.run, tools.Logbook()
     logbook.header = "gen", "evaluations", "seconds", "best"
     run.restart(budget, clock)
-    with _seeded_globals(toolbox), _deferred_interrupt(run), around_compiling(clock.pause, clock.resume):
+    with (
+        _seeded_globals(toolbox),
+        _deferred_interrupt(run),
+        around_compiling(clock.pause, clock.resume),
+    ):
         for _ in run_generations(toolbox):
             logbook.record(
-                gen=run.generation, evaluations=run.evaluations, seconds=run.seconds, best=run.best_cost
+                gen=run.generation,
+                evaluations=run.evaluations,
+                seconds=run.seconds,
+                best=run.best_cost,
             )
             if callback and callback(run):
                 break
         plan = toolbox.decode(run.incumbent).model_copy(update={"run": _record(toolbox)})
     result = Result(
-        plan, clock.seconds, clock.cpu_seconds, run.generation, run.evaluations, logbook, run.population
+        plan,
+        clock.seconds,
+        clock.cpu_seconds,
+        run.generation,
+        run.evaluations,
+        logbook,
+        run.population,
     )
     interrupted = run.interrupted
     run.restart(Budget(), Clock())  # or DEAP's own loops would find the budget spent
@@ -117,7 +130,9 @@ def _evolve(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback |
 
 def _record(toolbox: Toolbox) -> dict[str, Any]:
     """What is needed to repeat the run. Its `settings` are a recipe."""
-    settings = {key: value for key, value in toolbox.recipe.to_table().items() if key not in BUDGET_KEYS}
+    settings = {
+        key: value for key, value in toolbox.recipe.to_table().items() if key not in BUDGET_KEYS
+    }
     return {
         "algorithm": toolbox.recipe.name,
         "seed": toolbox.seed,

@@ -43,7 +43,9 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             self._fill(slot, part.name, part.function, **recipe.options(slot))
         self.replaced.clear()
 
-    def register(self, alias: str, function: Callable[..., Any], *args: Any, **options: Any) -> None:
+    def register(
+        self, alias: str, function: Callable[..., Any], *args: Any, **options: Any
+    ) -> None:
         named = function.func if isinstance(function, partial) else function
         name = getattr(named, "__name__", type(named).__name__)
         if alias in SLOTS:
@@ -53,7 +55,9 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         if alias in (*SLOTS, "evaluate"):
             self.replaced[alias] = name
 
-    def _fill(self, slot: str, name: str, function: Callable[..., Any], /, *args: Any, **options: Any) -> None:
+    def _fill(
+        self, slot: str, name: str, function: Callable[..., Any], /, *args: Any, **options: Any
+    ) -> None:
         wanted = inspect.signature(function).parameters
         supplied = {key: getattr(self, key) for key in SUPPLIED if key in wanted}
         guarded = guard(slot, name, function, self.problem.layout)

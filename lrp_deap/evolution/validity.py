@@ -12,22 +12,25 @@ _SEGMENT_FAULTS = (
     "a gene of its segment 2 is not the number of a vehicle",
     "a gene of its segment 3 is not the number of a depot",
 )
+_KINDS = (Genome, Keys)
 _INTEGERS, _REALS = np.dtype(np.int32), np.dtype(np.float64)
 
 
 def find_fault(individual: object, layout: Layout) -> str | None:
     """What is wrong with an individual, or None."""
-    if not isinstance(individual, Genome | Keys):
+    if not isinstance(individual, _KINDS):
         return f"it is a {type(individual).__name__}, not a genome"
     genes, is_keys = individual.genes, isinstance(individual, Keys)
+    periods, customers, vehicles, depots = layout
+    shape = periods, 2 * customers + vehicles
     dtype = _REALS if is_keys else _INTEGERS
     if individual.layout != layout:
         return "it belongs to an instance of another size"
-    if not isinstance(genes, np.ndarray) or genes.shape != layout.shape or genes.dtype != dtype:
-        return f"its genes are not an array of {dtype} in the shape {layout.shape}"
+    if not isinstance(genes, np.ndarray) or genes.shape != shape or genes.dtype != dtype:
+        return f"its genes are not an array of {dtype} in the shape {shape}"
     if is_keys:
         return None if genes.min() >= 0 and genes.max() < 1 else "a key is outside [0, 1)"
-    return _SEGMENT_FAULTS[_faulty_segment(genes, layout.customers, layout.vehicles, layout.depots)]
+    return _SEGMENT_FAULTS[_faulty_segment(genes, customers, vehicles, depots)]
 
 
 @kernel

@@ -15,7 +15,9 @@ _ROUNDINGS: dict[float, Rounding | None] = {
 
 def read_akca(text: str, name: str) -> Instance:
     rows = Rows(text)
-    line, (customer_count, depot_count, capacity, route_cost, unit_cost) = rows.take("the sizes", [5])
+    line, (customer_count, depot_count, capacity, route_cost, unit_cost) = rows.take(
+        "the sizes", [5]
+    )
     if unit_cost:
         raise InputError(f"line {line}: the model has no cost per unit carried, so it must be 0")
     customer_numbers = range(1, count(customer_count, line, "the number of customers") + 1)

@@ -42,7 +42,9 @@ class Rows:
         return _number(self._left_on_line.pop(0), self._line, field)
 
     def require_end(self) -> None:
-        line, words = (self._line, self._left_on_line) if self._left_on_line else next(self._lines, (0, []))
+        line, words = (
+            (self._line, self._left_on_line) if self._left_on_line else next(self._lines, (0, []))
+        )
         if words:
             raise InputError(f"line {line}: more numbers than the counts at the top call for")
 

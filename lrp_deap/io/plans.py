@@ -27,4 +27,6 @@ def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     stated = plan.model_dump(exclude_unset=True, warnings=False)
     if plan.levels:
         stated["levels"] = dict(plan.levels)
-    write_atomically(Path(path), format_json({"format": plan.format, "version": plan.version} | stated))
+    write_atomically(
+        Path(path), format_json({"format": plan.format, "version": plan.version} | stated)
+    )

@@ -26,7 +26,9 @@ def read_prodhon(text: str, name: str) -> Instance:
     real = rows.take_one("the last number, which says how distances are rounded")
     rows.require_end()
     if real not in (0, 1):
-        raise InputError(f"the last number must be 1 (real distances) or 0 (hundredths), not {real:g}")
+        raise InputError(
+            f"the last number must be 1 (real distances) or 0 (hundredths), not {real:g}"
+        )
     # The set's own note says truncated, but its published costs need hundredths rounded up.
     return classic_instance(name, depots, customers, vehicle, None if real else hundredths_up)
 

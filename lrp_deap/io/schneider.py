@@ -41,7 +41,10 @@ def read_schneider(data: Any, name: str) -> Instance:
     file = _File.from_dict(data)
     return classic_instance(
         file.name or name,
-        [{"x": d.x, "y": d.y, "capacity": d.capacity, "opening_cost": d.costs} for d in file.depots],
+        [
+            {"x": d.x, "y": d.y, "capacity": d.capacity, "opening_cost": d.costs}
+            for d in file.depots
+        ],
         [{"x": c.x, "y": c.y, "demand": c.demand} for c in file.customers],
         {"capacity": file.vehicle_capacity, "fixed_cost": file.vehicle_costs},
         hundredths_up,

@@ -56,7 +56,9 @@ def link_risk(arrays: Arrays, period: int, origin: int, target: int) -> float:
 
 def build_arrays(instance: Instance) -> Arrays:
     periods, fuel, gamma = instance.periods, instance.fuel, instance.levels.gamma
-    depots = [(_limit(d.capacity), d.opening_cost, periods * d.operating_cost) for d in instance.depots]
+    depots = [
+        (_limit(d.capacity), d.opening_cost, periods * d.operating_cost) for d in instance.depots
+    ]
     reliabilities = [np.broadcast_to(d.reliability, periods) for d in instance.depots]
     return Arrays(
         distance=distance_matrix(instance),

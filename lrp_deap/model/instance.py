@@ -139,7 +139,8 @@ def _plain(value: Any) -> Any:
         return {
             key: _plain(item)
             for key, item in value
-            if key in required or not (item is None or (isinstance(item, dict | tuple) and not item))
+            if key in required
+            or not (item is None or (isinstance(item, dict | tuple) and not item))
         }
     if isinstance(value, Triangle):
         return value.mode if value.low == value.high else value._asdict()

@@ -91,5 +91,9 @@ def _adapt_penalties(search: Search) -> None:
     terms, tally = search.terms, search.tally
     up, down = 1 + terms.adapt * terms.feasible_share, 1 - terms.adapt * (1 - terms.feasible_share)
     least, most = _LEAST_PENALTY * terms.leg_cost, terms.highest_penalty
-    tally.depot_penalty = min(max(tally.depot_penalty * (up if tally.faulty_depots else down), least), most)
-    tally.route_penalty = min(max(tally.route_penalty * (up if tally.faulty_routes else down), least), most)
+    tally.depot_penalty = min(
+        max(tally.depot_penalty * (up if tally.faulty_depots else down), least), most
+    )
+    tally.route_penalty = min(
+        max(tally.route_penalty * (up if tally.faulty_routes else down), least), most
+    )

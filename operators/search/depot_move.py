@@ -23,7 +23,9 @@ def move_depots(arrays: Arrays, haulage: Haulage, periods: Periods, rng: Generat
     loose: list[list[int]] = [[] for _ in periods]
     for period, tours in enumerate(periods):
         for tour in tours:
-            if closed[tour.depot] or 2 * drawn_away[list(tour.customers)].sum() >= len(tour.customers):
+            if closed[tour.depot] or 2 * drawn_away[list(tour.customers)].sum() >= len(
+                tour.customers
+            ):
                 loose[period] += tour.customers
             else:
                 draft.periods[period].append(tour)

@@ -13,7 +13,6 @@ from lrp_deap.model.distances import Floats
 from .haulage import Haulage, Mask, estimate, regrets
 
 _PRICING_ROUNDS = 20
-_NEIGHBOURS_DRAWN = 16
 _TRIES_A_DEPOT = 120
 _MOST_CUSTOMER_TRIES = 3_000_000  # bounds the work on large instances
 
@@ -44,7 +43,7 @@ def promising_sets(haulage: Haulage, rng: Generator, hurry: Callable[[], bool]) 
 
 def nearby_set(haulage: Haulage, is_open: Mask, rng: Generator) -> DepotSet:
     """The most promising of a few sets that differ from this one by a depot or two."""
-    drawn = [_neighbour(haulage, is_open, rng) for _ in range(_NEIGHBOURS_DRAWN)]
+    drawn = [_neighbour(haulage, is_open, rng) for _ in range(2 ** rng.integers(1, 6))]
     different = [mask for mask in drawn if (mask != is_open).any()] or drawn[:1]
     sets = [appraise(haulage, mask, np.zeros(len(mask)), _PRICING_ROUNDS) for mask in different]
     return min(sets, key=lambda found: found.estimate)
@@ -68,7 +67,9 @@ def _drop_greedily(haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
     current = appraise(haulage, np.ones(depots, dtype=bool), np.zeros(depots), _PRICING_ROUNDS)
     while current.is_open.sum() > 1 and not hurry():
         homes, losses = homes_and_regrets(haulage, current)
-        savings = haulage.openings - np.bincount(homes, losses, depots) - current.prices * haulage.limits
+        savings = (
+            haulage.openings - np.bincount(homes, losses, depots) - current.prices * haulage.limits
+        )
         spare = haulage.limits[current.is_open].sum() - needed
         closable = current.is_open & (haulage.limits <= spare) & (savings >= 0)
         if not closable.any():
@@ -82,9 +83,13 @@ def _drop_greedily(haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
 def _neighbour(haulage: Haulage, is_open: Mask, rng: Generator) -> Mask:
     """Open, close or swap a depot or two, then open more until the capacity is enough."""
     changed, needed = is_open.copy(), haulage.needs.sum()
-    closings, openings = ((1, 0), (0, 1), (1, 1), (1, 1), (2, 1), (2, 2))[int(rng.random() * 6)]
+    closings, openings = ((1, 0), (0, 1), (1, 1), (1, 1), (1, 1), (2, 1), (1, 2), (2, 2))[
+        int(rng.random() * 8)
+    ]
     changed[rng.permutation(np.flatnonzero(is_open))[:closings]] = False
-    reserve = np.append(rng.permutation(np.flatnonzero(~is_open)), np.flatnonzero(is_open & ~changed))
+    reserve = np.append(
+        rng.permutation(np.flatnonzero(~is_open)), np.flatnonzero(is_open & ~changed)
+    )
     for opened, depot in enumerate(reserve):
         if opened >= openings and changed.any() and haulage.limits @ changed >= needed:
             break

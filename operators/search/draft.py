@@ -17,11 +17,17 @@ _BATCH = 300  # customers inserted in one region
 
 
 class Draft:
-    def __init__(self, arrays: Arrays, periods: Periods, rng: Generator, moves: Moves | None = None) -> None:
+    def __init__(
+        self, arrays: Arrays, periods: Periods, rng: Generator, moves: Moves | None = None
+    ) -> None:
         self.arrays, self.periods, self.rng, self.moves = arrays, periods, rng, moves or Moves()
 
     def insert(
-        self, period: int, customers: Numbers, prepaid: Collection[int] = (), barred: Collection[int] = ()
+        self,
+        period: int,
+        customers: Numbers,
+        prepaid: Collection[int] = (),
+        barred: Collection[int] = (),
     ) -> None:
         """Put customers that are on no route where they cost least.
 
@@ -32,7 +38,9 @@ class Draft:
             customers = self.nearest_first(seed, customers)
             batch, customers = customers[:_BATCH], customers[_BATCH:]
             size = min(_BATCH, 50 + 2 * len(batch))
-            self.periods[period] = self.region(period, seed, size, batch.tolist(), prepaid, barred).tours()
+            self.periods[period] = self.region(
+                period, seed, size, batch.tolist(), prepaid, barred
+            ).tours()
 
     def region(
         self,
@@ -46,7 +54,9 @@ class Draft:
         """The routes around a customer, of about `size` customers, with the depots near them."""
         chosen = self.routes_around(period, seed, size)
         depots = self._depots_for(period, seed, chosen, loose, barred)
-        return Region(self.arrays, self.periods, period, chosen, loose, depots, prepaid, self.moves, self.rng)
+        return Region(
+            self.arrays, self.periods, period, chosen, loose, depots, prepaid, self.moves, self.rng
+        )
 
     def routes_around(self, period: int, seed: int, size: int) -> list[int]:
         """The numbers of the routes that pass nearest, until they have `size` customers."""
@@ -69,7 +79,12 @@ class Draft:
         return np.where(customers == seed, -1, distances)
 
     def _depots_for(
-        self, period: int, seed: int, chosen: list[int], loose: Sequence[int], barred: Collection[int]
+        self,
+        period: int,
+        seed: int,
+        chosen: list[int],
+        loose: Sequence[int],
+        barred: Collection[int],
     ) -> list[int]:
         arrays, tours = self.arrays, self.periods[period]
         count = len(arrays.depots)

@@ -12,7 +12,9 @@ from .draft import Draft
 from .region import Periods
 
 
-def exchange_routes(arrays: Arrays, one: Periods, other: Periods, rng: Generator) -> tuple[Periods, Periods]:
+def exchange_routes(
+    arrays: Arrays, one: Periods, other: Periods, rng: Generator
+) -> tuple[Periods, Periods]:
     """Two children, each with the other parent's routes around the same customer."""
     customers = arrays.demands.shape[1]
     seed, size = int(rng.integers(customers)), 1 + int(rng.uniform(0.1, 0.5) * customers)
@@ -29,7 +31,8 @@ def _adopt(child: Draft, period: int, gifts: list[Tour]) -> None:
     """Add routes. Own routes that lose half their customers, or their vehicle, are dissolved."""
     given = {customer for tour in gifts for customer in tour.customers}
     driven = Counter(tour.vehicle for tour in gifts)
-    kept, loose = [], []
+    kept: list[Tour] = []
+    loose: list[int] = []
     for tour in child.periods[period]:
         rest = tuple(customer for customer in tour.customers if customer not in given)
         has_vehicle = driven[tour.vehicle] < child.arrays.vehicles["count"][tour.vehicle]
@@ -39,4 +42,4 @@ def _adopt(child: Draft, period: int, gifts: list[Tour]) -> None:
         else:
             loose += rest
     child.periods[period] = gifts + kept
-    child.insert(period, np.array(loose, dtype=int))
+    child.insert(period, np.array(loose, dtype=np.int64))

@@ -58,13 +58,19 @@ def _build(arrays: Arrays) -> Haulage:
 
 
 @helper
-def _cheapest(haulage: Haulage, customer: int, is_open: Mask, prices: Floats, but: int) -> tuple[int, float]:
+def _cheapest(
+    haulage: Haulage, customer: int, is_open: Mask, prices: Floats, but: int
+) -> tuple[int, float]:
     choice, least = -1, math.inf
     for rank in range(len(is_open)):
         depot, cost = haulage.choices[customer, rank], haulage.costs[customer, rank]
         if cost >= least:
             break
-        if is_open[depot] and depot != but and cost + prices[depot] * haulage.needs[customer] < least:
+        if (
+            is_open[depot]
+            and depot != but
+            and cost + prices[depot] * haulage.needs[customer] < least
+        ):
             choice, least = depot, cost + prices[depot] * haulage.needs[customer]
     return choice, least
 

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from lrp_deap.compiling import helper, inlined
 
 from .routes import (
@@ -15,7 +13,7 @@ from .routes import (
     shipping_penalty,
     touch,
 )
-from .state import NOWHERE, Search, below, uniform
+from .state import NOWHERE, Search, below, signed, uniform
 
 
 class Place(NamedTuple):
@@ -36,7 +34,9 @@ def recreate(search: Search, give_up_above: float) -> bool:
     # A route of one customer rarely looks cheapest, however good it is once others join.
     pioneer = uniform(tally) < search.terms.fresh_rate
     for i in range(tally.removed):
-        _insert(search, int(search.removed[i]), _best_place(search, int(search.removed[i]), pioneer))
+        _insert(
+            search, int(search.removed[i]), _best_place(search, int(search.removed[i]), pioneer)
+        )
         pioneer = False
         if tally.cost > give_up_above:
             return False
@@ -91,6 +91,8 @@ def _best_place(search: Search, customer: int, pioneer: bool) -> Place:
         vehicle = route.vehicle
         if route.load + load > search.vehicles[vehicle].limit:
             vehicle = cheapest_vehicle(search.vehicles, route.load + load, route.length, vehicle)
+            if vehicle < 0 and search.terms.overload:
+                vehicle = route.vehicle
         if vehicle >= 0:
             best = _on_route(search, customer, slot, vehicle, best)
     best = _on_new_route(search, customer, best)
@@ -112,11 +114,19 @@ def _overloading(search: Search, customer: int) -> Place:
 
 @inlined
 def _on_route(search: Search, customer: int, slot: int, vehicle_type: int, best: Place) -> Place:
-    terms, tally, visit, route = search.terms, search.tally, search.visits[customer], search.routes[slot]
+    terms, tally, visit, route = (
+        search.terms,
+        search.tally,
+        search.visits[customer],
+        search.routes[slot],
+    )
     vehicle, own = search.vehicles[vehicle_type], search.vehicles[route.vehicle]
     base = shipping_penalty(terms, tally, search.depots[route.depot], visit.shipped)
     base += vehicle.fixed - own.fixed + (vehicle.per_length - own.per_length) * route.length
-    base -= tally.route_penalty * route.excess
+    overload = route_excess(terms, route.load + visit.load, vehicle.limit, 0.0)
+    base += tally.route_penalty * (overload - route.excess)
+    if base > best.added:
+        return best
     per_length, per_haul, weight = vehicle.per_length, terms.per_haul, visit.weight
     stops, legs = search.stops[slot], search.legs[slot]
     arriving, leaving = search.arriving[customer], search.distance[customer]
@@ -131,7 +141,8 @@ def _on_route(search: Search, customer: int, slot: int, vehicle_type: int, best:
             if len(search.risk):
                 risks = search.risk
                 risk += risks[before, customer] + risks[customer, after] - risks[before, after]
-            added += tally.route_penalty * route_excess(terms, route.load + visit.load, vehicle.limit, risk)
+            excess = route_excess(terms, route.load + visit.load, vehicle.limit, risk)
+            added += tally.route_penalty * (excess - overload)
             if added < best.added and (i == 0 or uniform(tally) >= terms.blink_rate):
                 best = Place(added, slot, i, vehicle_type)
     return best
@@ -141,7 +152,11 @@ def _on_route(search: Search, customer: int, slot: int, vehicle_type: int, best:
 def _on_new_route(search: Search, customer: int, best: Place) -> Place:
     for number in range(len(search.vehicles)):
         vehicle = search.vehicles[number]
-        if vehicle.spare > 0 and vehicle.fixed < best.added and search.visits[customer].load <= vehicle.limit:
+        if (
+            vehicle.spare > 0
+            and vehicle.fixed < best.added
+            and search.visits[customer].load <= vehicle.limit
+        ):
             best = _from_any_depot(search, customer, number, best)
     return best
 
@@ -151,17 +166,21 @@ def _from_any_depot(search: Search, customer: int, vehicle_type: int, best: Plac
     terms, tally, visit = search.terms, search.tally, search.visits[customer]
     vehicle = search.vehicles[vehicle_type]
     for i in range(len(search.depots)):
-        number = int(search.nearest[customer, i])
+        number = signed(search.nearest[customer, i])
         depot, out = search.depots[number], search.arriving[customer, number]
         added = vehicle.fixed + vehicle.per_length * (out + search.distance[customer, number])
         if added >= best.added:
             break
         added += terms.per_haul * visit.weight * out + (0.0 if depot.routes else depot.opening)
         added += shipping_penalty(terms, tally, depot, visit.shipped)
-        risk = search.risk[number, customer] + search.risk[customer, number] if len(search.risk) else 0.0
+        risk = (
+            search.risk[number, customer] + search.risk[customer, number]
+            if len(search.risk)
+            else 0.0
+        )
         added += tally.route_penalty * route_excess(terms, visit.load, vehicle.limit, risk)
         if added < best.added:
-            best = Place(added, NOWHERE, np.int64(number), vehicle_type)
+            best = Place(added, NOWHERE, number, vehicle_type)
     return best
 
 

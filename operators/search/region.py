@@ -30,6 +30,7 @@ class Moves:
     adapt: float = 0.005
     fresh_rate: float = 0.02
     abort: float = 2
+    overload: float = 0
 
 
 class Region:
@@ -85,10 +86,10 @@ class Region:
         arriving = distance if symmetric else np.ascontiguousarray(distance.T)
         risk = _risks(arrays, period, sites, offset)
         round_trip = distance + arriving
-        np.fill_diagonal(round_trip, -1)
+        np.fill_diagonal(round_trip, 0)
         nearest = np.hstack(
-            [round_trip[:, :offset].argsort(kind="stable"), offset + round_trip[:, offset:].argsort(kind="stable")]
-        ).astype(np.uint32)
+            [_ranked(round_trip[:, :offset]), offset + _ranked(round_trip[:, offset:])]
+        )
 
         visits = np.zeros(len(sites), state.VISIT)
         for field in ("load", "shipped", "weight"):
@@ -105,7 +106,7 @@ class Region:
         terms["risk_limit"] = arrays.risk_limit
         terms["load_unit"] = max(visits["load"].sum(), visits["shipped"].sum()) / size or 1.0
         terms["risk_unit"] = max(float(np.median(risk)), 1e-6) if len(risk) else 1.0
-        terms["largest_load"] = vehicles["limit"].max()
+        terms["largest_load"] = vehicles["limit"].max() + moves.overload * terms["load_unit"]
         terms["reversible"] = symmetric and not terms["per_haul"] and not len(risk)
 
         # A route holds any number of customers once the fleet is short and it is overloaded.
@@ -136,7 +137,9 @@ class Region:
         vehicles["limit"], vehicles["fixed"] = fleet["limit"], fleet["fixed"]
         fuel = arrays.fuel_price * arrays.fuel_per_length
         vehicles["per_length"] = fleet["transport"] + fleet["depreciation"] + fuel
-        busy = np.bincount(np.array([tour.vehicle for tour in self._outside], dtype=int), minlength=len(fleet))
+        busy = np.bincount(
+            np.array([tour.vehicle for tour in self._outside], dtype=int), minlength=len(fleet)
+        )
         vehicles["spare"] = fleet["count"] - busy
         return vehicles
 
@@ -153,13 +156,20 @@ class Region:
         terms, tally = search.terms, search.tally
         for row, tour in zip(search.best, inside, strict=False):
             size = len(tour.customers)
-            row[: size + 3] = size, tour.vehicle, self._depots.index(tour.depot), *range(stop, stop + size)
+            row[: size + 3] = (
+                size,
+                tour.vehicle,
+                self._depots.index(tour.depot),
+                *range(stop, stop + size),
+            )
             stop += size
         search.removed[:loose] = np.arange(stop, stop + loose)
         tally["slots"], tally["removed"] = len(inside), loose
         tally["best_cost"] = tally["best_excess"] = math.inf
         vehicles = search.vehicles
-        per_length = vehicles["per_length"].max() + terms["per_haul"] * search.visits["weight"].sum()
+        per_length = (
+            vehicles["per_length"].max() + terms["per_haul"] * search.visits["weight"].sum()
+        )
         dearest = 2 * per_length * search.distance.max() + vehicles["fixed"].max()
         terms["highest_penalty"] = 1e6 * (1 + dearest + search.depots["opening"].max())
         tally["depot_penalty"] = tally["route_penalty"] = terms["highest_penalty"]
@@ -167,7 +177,9 @@ class Region:
 
         routes = search.routes[search.routes["size"] > 0]
         running = (routes["cost"] - vehicles["fixed"][routes["vehicle"]]).sum()
-        terms["leg_cost"] = max(running / (self.size + len(routes)), 1e-12 * terms["highest_penalty"])
+        terms["leg_cost"] = max(
+            running / (self.size + len(routes)), 1e-12 * terms["highest_penalty"]
+        )
         tally["depot_penalty"] = terms["leg_cost"]
         tally["route_penalty"] = 10 * terms["leg_cost"] + vehicles["fixed"].max()
 
@@ -178,6 +190,14 @@ def shipments(arrays: Arrays, period: int, tours: Sequence[Tour]) -> Floats:
     depots = np.repeat([tour.depot for tour in tours], [len(tour.customers) for tour in tours])
     amounts = arrays.demands["shipped"][period, customers]
     return np.bincount(depots.astype(int), amounts, len(arrays.depots)).astype(float)
+
+
+def _ranked(distances: Floats) -> state.Sites:
+    """A stable argsort of each row, to single precision, at a tenth of the cost."""
+    bits = distances.astype(np.float32).view(np.uint32).astype(np.uint64)
+    keys = bits << 32 | np.arange(distances.shape[1], dtype=np.uint64)
+    keys.sort()
+    return keys.astype(np.uint32)
 
 
 def _risks(arrays: Arrays, period: int, sites: np.ndarray, depots: int) -> Floats:

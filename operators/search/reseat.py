@@ -3,12 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from lrp_deap.compiling import helper, inlined
 
 from .routes import book, cheapest_vehicle, route_excess, settle, shipping_penalty, touch
-from .state import NOWHERE, Search, Sites
+from .state import NOWHERE, Search, Sites, signed
 
 
 class Seat(NamedTuple):
@@ -22,7 +20,7 @@ class Seat(NamedTuple):
 
 @helper
 def reseat(search: Search, slot: int, only_depot: int) -> None:
-    """Join a route to the best depot, or the one given, at the best point and in the best direction."""
+    """Join a route to the best depot, or the one given, at its best point and direction."""
     route, stops = search.routes[slot], search.stops[slot]
     if route.size == 0:
         return
@@ -54,16 +52,21 @@ def _best_seat(search: Search, slot: int, only_depot: int, backwards: bool, best
     start, stride = (size, -1) if backwards else (1, 1)
     ring = ring_risk = weight = first_haul = 0.0
     for i in range(size):
-        here, after = stops[start + stride * i], stops[start + stride * (i + 1) if i + 1 < size else start]
+        here, after = (
+            stops[start + stride * i],
+            stops[start + stride * (i + 1) if i + 1 < size else start],
+        )
         first_haul += search.visits[here].weight * ring
         weight += search.visits[here].weight
         ring += search.distance[here, after]
         ring_risk += search.risk[here, after] if risky else 0.0
 
     for i in range(len(search.depots)):
-        number = int(search.nearest[stops[1], i])
+        number = signed(search.nearest[stops[1], i])
         depot = search.depots[number]
-        base = (0.0 if depot.routes else depot.opening) + shipping_penalty(terms, tally, depot, route.shipped)
+        base = (0.0 if depot.routes else depot.opening) + shipping_penalty(
+            terms, tally, depot, route.shipped
+        )
         if (only_depot != NOWHERE and number != only_depot) or base >= best.cost:
             continue
         haul, last = first_haul, stops[start + stride * (size - 1)]
@@ -77,10 +80,14 @@ def _best_seat(search: Search, slot: int, only_depot: int, backwards: bool, best
             if cost < best.cost:
                 risk = ring_risk
                 if risky:
-                    risk += search.risk[number, first] + search.risk[last, number] - search.risk[last, first]
+                    risk += (
+                        search.risk[number, first]
+                        + search.risk[last, number]
+                        - search.risk[last, first]
+                    )
                 cost += tally.route_penalty * route_excess(terms, route.load, vehicle.limit, risk)
                 if cost < best.cost:
-                    best = Seat(cost, np.int64(number), position, backwards)
+                    best = Seat(cost, number, position, backwards)
             last = first
     return best
 

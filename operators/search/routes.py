@@ -6,7 +6,7 @@ from lrp_deap.compiling import helper, inlined
 
 from .state import Search, Sites
 
-_ANY_FAULT = 0.25  # added to a route's excess, so that the slightest one is worth repairing
+_ANY_FAULT = 0.05  # added to a route's excess, so that the slightest one is worth repairing
 
 
 @inlined
@@ -50,7 +50,9 @@ def book(search: Search, route: Any, sign: int) -> None:
         tally.depot_excess = tally.depot_excess + change if tally.faulty_depots else 0.0
     if route.excess > 0:
         tally.faulty_routes += sign
-        tally.route_excess = tally.route_excess + sign * route.excess if tally.faulty_routes else 0.0
+        tally.route_excess = (
+            tally.route_excess + sign * route.excess if tally.faulty_routes else 0.0
+        )
 
 
 @inlined

@@ -16,7 +16,9 @@ Sites = NDArray[np.uint32]  # unsigned, which spares Numba its check for negativ
 
 NOWHERE = -1
 
-VISIT = record_type(load=float, shipped=float, weight=float, remoteness=float, route=int, sort_key=float)
+VISIT = record_type(
+    load=float, shipped=float, weight=float, remoteness=float, route=int, sort_key=float
+)
 DEPOT = record_type(
     limit=float,  # what the routes outside the region leave of its capacity
     opening=float,  # 0 where routes outside the region keep it open
@@ -61,6 +63,7 @@ TERMS = record_type(
     adapt=float,
     fresh_rate=float,
     abort=float,
+    overload=float,
 )
 TALLY = record_type(
     cost=float,
@@ -100,6 +103,12 @@ class Search(NamedTuple):
     removed: Sites
     candidates: Sites  # the routes that may have room for a removed customer
     best: Sites  # the best routes so far, in the form of `saved`
+
+
+@inlined
+def signed(site: Any) -> int:
+    """An entry of `Sites` as a plain integer; in Numba, `int` would leave it unsigned."""
+    return int(np.int64(site))
 
 
 @inlined

@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: demo test test-bounds lint
+
+demo: $(READY)
+	@mkdir -p out
+	$(BIN)/lrp-deap solve examples/bakery.json --seconds 3 --seed 1 --out out/plan.json
+
+test: $(READY)
+	$(BIN)/python -m pytest
+
+# Kernels check no bounds unless asked, so an index out of range could pass unseen.
+test-bounds: $(READY)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -m kernels
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict lrp_deap operators problems
+	$(BIN)/python .ci/check_imports.py
+
+$(READY): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@

@@ -1,0 +1,52 @@
+"""The `lrp-deap` command, and how errors become exit statuses.
+
+Commands import what is heavy inside their functions, so that `--help` is quick.
+"""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from lrp_deap import __version__
+from lrp_deap.cli import check, generate, listing, solve
+from lrp_deap.cli.terminal import notify
+from lrp_deap.errors import InputError, OperatorError, UnservableError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("solve")(solve.solve)
+app.command("check")(check.check)
+app.command("generate")(generate.generate)
+app.command("list")(listing.list_all)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lrp-deap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Location-routing: choose which depots to open, and how vehicles drive from them."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot show
+    try:
+        app(arguments, prog_name="lrp-deap")
+    except UnservableError as error:
+        notify(str(error))
+        sys.exit(1)
+    except (InputError, OperatorError) as error:
+        notify(f"error: {error}")
+        sys.exit(2)
+    except MemoryError as error:
+        notify(f"error: not enough memory for this input. {error}")
+        sys.exit(2)

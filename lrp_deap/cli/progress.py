@@ -1,0 +1,60 @@
+"""Progress on standard error: a bar on a terminal, and a few lines elsewhere."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    Progress,
+    SpinnerColumn,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
+
+from lrp_deap.cli.terminal import notify
+
+Report = Callable[[float, str], None]
+
+_LINES = 4
+
+
+@contextmanager
+def progress_display() -> Iterator[Report]:
+    """Yield a function that takes the share done and a few words on the state."""
+    console = Console(stderr=True)
+    with _bar(console) if console.is_interactive else _lines() as report:
+        yield report
+
+
+@contextmanager
+def _bar(console: Console) -> Iterator[Report]:
+    parts = SpinnerColumn(), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    state = TextColumn("{task.description}", markup=False)
+    with Progress(*parts, state, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda share, words: bar.update(task, completed=share, description=words)
+
+
+@contextmanager
+def _lines() -> Iterator[Report]:
+    printed = 0
+
+    def report(share: float, words: str) -> None:
+        nonlocal printed
+        if int(share * _LINES) > printed:
+            printed = int(share * _LINES)
+            notify(f"{share:4.0%}  {words}")
+
+    yield report
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say once, if Numba has to compile, why nothing seems to happen."""
+    from lrp_deap.evolution.budget import around_compiling
+
+    notices = ["Compiling. This takes up to half a minute, once, and is not part of the budget."]
+    with around_compiling(lambda: notify(notices.pop()) if notices else None, lambda: None):
+        yield

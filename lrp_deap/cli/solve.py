@@ -1,0 +1,98 @@
+"""`lrp-deap solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import lrp_deap as lrp
+from lrp_deap.cli import options
+from lrp_deap.cli.plan_text import describe_plan
+from lrp_deap.cli.progress import announcing_compilation, progress_display
+from lrp_deap.cli.terminal import notify, show
+from lrp_deap.errors import InputError, blaming
+
+
+def solve(
+    instance_name: options.InstanceName,
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME|RECIPE.toml", help="See `lrp-deap list`.")
+    ] = "memetic",
+    settings: options.Settings = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Drawn at random if not given.")
+    ] = None,
+    seconds: options.Seconds = None,
+    generations: options.Generations = None,
+    out: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE.json", help="Write the plan here.")
+    ] = None,
+    plugins: options.Plugins = None,
+    overrides: options.Overrides = None,
+    variants: options.Variants = None,
+    gamma: options.Gamma = None,
+    alpha: options.Alpha = None,
+    alpha_vehicle: options.AlphaVehicle = None,
+    alpha_depot: options.AlphaDepot = None,
+) -> None:
+    """Find a cheap plan: which depots to open, and every route."""
+    from lrp_deap.evolution.budget import Budget
+    from lrp_deap.evolution.solving import choose_budget
+    from lrp_deap.evolution.toolbox import choose_seed
+
+    options.load_plugins(plugins)
+    _require_outputs(out or [], Path(instance_name))
+    recipe = lrp.load_recipe(algorithm)
+    with blaming("--set"):
+        recipe = lrp.load_recipe(recipe, options.parse_pairs("--set", settings))
+    changes = options.instance_changes(overrides, gamma, alpha, alpha_vehicle, alpha_depot)
+    instance = options.load_instance(instance_name, changes, variants)
+    asked = Budget(seconds=seconds, generations=generations)
+    budget, seed = choose_budget(asked, recipe, instance), choose_seed(seed)
+
+    whose = "" if asked.limits else " (the recipe's budget)"
+    notify(f"Solving {instance.name} with {recipe.name}, seed {seed}, for {budget}{whose}.")
+    status = 0
+    try:
+        with progress_display() as report, announcing_compilation():
+            result = lrp.solve(
+                instance,
+                recipe,
+                seconds=seconds,
+                generations=generations,
+                seed=seed,
+                callback=lambda run: report(run.progress, _state(run)),
+            )
+    except lrp.Interrupted as interruption:
+        result, status = interruption.result, 130
+        notify("Interrupted; this is the best plan so far.")
+    _deliver(result, out or [])
+    raise typer.Exit(status or int(not result.plan.feasible))
+
+
+def _require_outputs(paths: list[Path], source: Path) -> None:
+    from lrp_deap.io.output import require_writable
+    from lrp_deap.io.plans import PLAN_EXTENSIONS
+
+    for path in paths:
+        require_writable(path, PLAN_EXTENSIONS)
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"{path}: the plan would overwrite the instance")
+
+
+def _state(run: "lrp.Run") -> str:
+    best = "no feasible plan yet" if run.best_cost is None else f"best {run.best_cost:,.2f}"
+    return f"{best}, generation {run.generation}"
+
+
+def _deliver(result: "lrp.Result", paths: list[Path]) -> None:
+    plan = result.plan
+    verdict = "a feasible plan" if plan.feasible else "no feasible plan found; this is the nearest"
+    effort = f"{result.generations} generations, {result.seconds:.1f} s"
+    # Files first, in case the output is a closed pipe; but print the plan even if they fail.
+    try:
+        for path in paths:
+            lrp.write_plan(plan, path)
+            notify(f"Wrote {path}.")
+    finally:
+        show(f"{plan.instance}: {verdict} ({effort})\n\n{describe_plan(plan)}")

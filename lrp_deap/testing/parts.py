@@ -1,0 +1,153 @@
+"""The properties that every part must have."""
+
+import random
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from hypothesis import HealthCheck, example, given, settings, strategies as st
+
+from lrp_deap.errors import InputError, OperatorError, unknown
+from lrp_deap.evolution.genome import Genome, Individual, Keys
+from lrp_deap.evolution.recipe import Recipe
+from lrp_deap.evolution.recipe_files import load_recipe
+from lrp_deap.evolution.solving import evolve
+from lrp_deap.evolution.toolbox import Toolbox
+from lrp_deap.model.instance import Instance
+from lrp_deap.registry import SLOTS, VARYING_SLOTS, Part, registry
+from lrp_deap.testing.strategies import instances, seeds
+
+_CALLS = 12  # for each example, so that a part with a low rate still gets to act
+_SMALLEST = Instance.from_dict(
+    {
+        "vehicles": [{"id": "V", "capacity": 1, "count": 1}],
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "customers": [{"id": "C", "x": 1, "y": 0, "demand": 1}],
+    }
+)
+
+
+def check_part(
+    slot: str,
+    part: str | Callable[..., Any],
+    *,
+    options: Mapping[str, Any] | None = None,
+    examples: int = 25,
+) -> None:
+    """Try a registered part, by name or function, on small instances; raise AssertionError if:
+
+    it raises or returns an invalid genome; it modifies an individual that is not its own, the best
+    included; a stale fitness survives; `improve` worsens a plan; or a seed does not repeat.
+    """
+    found = _find(slot, part)
+    host = "de" if found.genome == "keys" else "hga"
+    recipe = load_recipe(host, {slot: {"use": found.name, **(options or {})}})
+
+    @settings(
+        max_examples=examples,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(instances(), st.integers(1, 5), seeds)
+    @example(_SMALLEST, 1, 0)
+    def holds(instance: Instance, size: int, seed: int) -> None:
+        try:
+            first, second = (_exercise(slot, Toolbox(instance, recipe, seed), size) for _ in "12")
+            runs = [_evolve_briefly(instance, recipe, size, seed) for _ in "12"]
+        except OperatorError as error:
+            raise AssertionError(str(error)) from error
+        _require(first == second and runs[0] == runs[1], f"{found.name} does not repeat for a seed")
+
+    holds()
+
+
+def _find(slot: str, part: str | Callable[..., Any]) -> Part:
+    if slot not in SLOTS:
+        raise InputError(unknown("slot", slot, SLOTS))
+    if isinstance(part, str):
+        return registry().find(slot, part)
+    for registered in registry().parts[slot].values():
+        if registered.function is part:
+            return registered
+    raise InputError(f"{part!r} is not registered; decorate it with @lrp_deap.part({slot!r})")
+
+
+def _exercise(slot: str, toolbox: Toolbox, size: int) -> list[Any]:
+    """Call one part as the loop would, and return what it made."""
+    random.seed(toolbox.seed)
+    np.random.seed(toolbox.seed)
+    kind = Keys if toolbox.recipe.part("initialize").genome == "keys" else Genome
+    everyone: list[Individual] = [
+        kind.random(toolbox.problem.layout, toolbox.rng) for _ in range(2 * size)
+    ]
+    for individual in everyone:
+        individual.fitness.values = toolbox.evaluate(individual)
+        toolbox.run.notice(individual)
+    population, offspring = everyone[:size], everyone[size:]
+    toolbox.run.population = population
+    assert toolbox.run.best is not None
+    bystanders = [*everyone, toolbox.run.best]
+    before = _snapshot(bystanders)
+
+    made = []
+    for turn in range(_CALLS if slot in ("mate", "mutate") else 2):
+        parent = population[turn % size]
+        arguments: dict[str, tuple[Any, ...]] = {
+            "initialize": (size,),
+            "select": (population, size),
+            "partner": (population, turn % size),
+            "mate": (parent.clone(), offspring[0].clone()),
+            "crossover_rate": (),
+            "mutate": (parent.clone(),),
+            "improve": (parent.clone(),),
+            "survive": (population, offspring),
+            "penalty": (10.0, 0.5),
+        }
+        result = getattr(toolbox, slot)(*arguments[slot])
+        _check_result(slot, toolbox, parent, result, size)
+        _require(_snapshot(bystanders) == before, f"{slot} modified the best or the population")
+        made.append(_snapshot(result))
+    return made
+
+
+def _check_result(slot: str, toolbox: Toolbox, parent: Individual, result: Any, size: int) -> None:
+    if slot == "select":
+        _require(len(result) == size, f"select returned {len(result)} individuals, not {size}")
+    if slot == "mate":
+        shared = np.shares_memory(result[0].genes, result[1].genes)
+        _require(not shared, "mate returned two children that share their genes")
+    if slot == "improve":
+        old, new = toolbox.problem.assess(parent), toolbox.problem.assess(result[0])
+        _require(new <= old, f"improve worsened a plan from {old} to {new}")
+    if slot in ("initialize", "select", "survive", *VARYING_SLOTS):
+        for one in result:
+            _require_fresh(toolbox, one)
+
+
+def _evolve_briefly(instance: Instance, recipe: Recipe, size: int, seed: int) -> Any:
+    toolbox = Toolbox(instance, load_recipe(recipe, {"population": size}), seed)
+
+    def inspect(run: Any) -> None:
+        for individual in (run.best, *run.population):
+            _require_fresh(toolbox, individual)
+
+    return _snapshot(evolve(toolbox, generations=2, callback=inspect).population)
+
+
+def _require_fresh(toolbox: Toolbox, individual: Individual) -> None:
+    stale = individual.fitness.valid and individual.fitness.values != toolbox.evaluate(individual)
+    _require(not stale, "an individual changed but kept its old fitness")
+
+
+def _snapshot(value: Any) -> Any:
+    if isinstance(value, Individual):
+        return value.genes.tobytes(), value.fitness.wvalues
+    return [_snapshot(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:  # not `assert`, which python -O drops
+        raise AssertionError(fault)
