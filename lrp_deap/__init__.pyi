@@ -4,17 +4,16 @@ from .errors import (
     UnservableError as UnservableError,
 )
 from .evolution.adapter import on_segment as on_segment
+from .evolution.evolving import (
+    Interrupted as Interrupted,
+    Result as Result,
+    evolve as evolve,
+)
 from .evolution.genome import Genome as Genome, Keys as Keys
 from .evolution.problem import Problem as Problem
 from .evolution.recipe import Recipe as Recipe
 from .evolution.recipe_files import load_recipe as load_recipe
 from .evolution.run import Run as Run
-from .evolution.solving import (
-    Interrupted as Interrupted,
-    Result as Result,
-    evolve as evolve,
-    solve as solve,
-)
 from .evolution.toolbox import make_toolbox as make_toolbox
 from .io.instances import (
     generate as generate,
@@ -36,5 +35,6 @@ from .model.overrides import override as override
 from .model.plan import Cost as Cost, Plan as Plan, Route as Route
 from .model.pricing import Tour as Tour
 from .registry import load_plugin as load_plugin, part as part, register_recipe as register_recipe
+from .solving import solve as solve
 
 __version__: str

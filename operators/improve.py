@@ -7,6 +7,7 @@ from lrp_deap.evolution.genome import Individual
 
 from .options import Positive, Rate, Size
 from .search.draft import Draft
+from .search.pool import pool_of
 from .search.region import Moves
 from .search.sweep import Effort, sweep
 
@@ -36,7 +37,9 @@ def ruin_recreate(
     adapt: Rate = 0.005,
     fresh_rate: Rate = 0.02,
     abort: float = 2,
-    overload: float = 0,
+    overload: float = 0.3,
+    overload_rate: Rate = 0.3,
+    partition_every: int = 4,
     longest_string: float = 10,
 ) -> tuple[Genome]:
     """Compiled annealing by removal and reinsertion; the population shares `steps` a visit."""
@@ -50,10 +53,13 @@ def ruin_recreate(
         adapt=adapt,
         fresh_rate=fresh_rate,
         abort=abort,
-        overload=overload,
+        overload=overload if rng.random() < overload_rate else 0,
         longest_string=longest_string,
     )
     draft = Draft(problem.arrays, problem.tours(genome), rng, moves)
+    if partition_every and run.generation >= run.memory.get("partitioned", 0) + partition_every:
+        run.memory["partitioned"] = run.generation
+        draft.periods = pool_of(problem.arrays, run).recombine(problem.tours(run.incumbent), run)
     hot *= spread ** (2 * rng.random() - 1)
     sweep(draft, Effort(steps / max(1, len(run.population)), region, hot, cold), run)
     improved = problem.from_tours(draft.periods)

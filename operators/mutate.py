@@ -11,7 +11,11 @@ from lrp_deap.model.arrays import Ints
 
 from .options import Rate
 from .search.depot_move import move_depots
+from .search.draft import Draft
 from .search.haulage import haulage_of
+from .search.region import Moves
+from .search.squeeze import squeeze
+from .search.sweep import Effort
 
 
 @part("mutate")
@@ -55,12 +59,23 @@ def inversion(genome: Genome, *, rng: Generator, rate: Rate = 0.9) -> tuple[Geno
 
 @part("mutate")
 def depot_move(
-    genome: Genome, *, rng: Generator, problem: Problem, run: Run, rate: Rate = 0.3
+    genome: Genome,
+    *,
+    rng: Generator,
+    problem: Problem,
+    run: Run,
+    rate: Rate = 0.3,
+    squeeze_rate: Rate = 0.15,
 ) -> tuple[Genome]:
-    """Open, close or swap depots, and rebuild the routes that this affects."""
-    if rng.random() < rate:
+    """Open, close or swap depots and rebuild the routes affected; or do with a route fewer."""
+    draw = rng.random()
+    if draw < rate:
         moved = move_depots(problem.arrays, haulage_of(problem, run), problem.tours(genome), rng)
         genome.genes = problem.from_tours(moved).genes
+    elif draw < rate + squeeze_rate:
+        draft = Draft(problem.arrays, problem.tours(genome), rng, Moves(overload=0.3))
+        squeeze(draft, Effort(100, 200, 0.3, 0.05), run)
+        genome.genes = problem.from_tours(draft.periods).genes
     return (genome,)
 
 

@@ -88,7 +88,9 @@ def _shape(problem: Problem, individual: Individual) -> tuple[frozenset[int], In
         stops = np.array(rings, dtype=np.int32)
         visits = np.flatnonzero(stops >= 0)
         row[stops[visits]] = stops[visits - 1] + stops[visits + 1]
-    return frozenset(tour.depot for tours in periods for tour in tours), links
+    return frozenset(
+        [-sum(map(len, periods)), *(tour.depot for tours in periods for tour in tours)]
+    ), links
 
 
 def _cost(individual: Individual) -> float:

@@ -20,6 +20,7 @@ def list_all(plugins: options.Plugins = None) -> None:
         ["budget", *(str(recipe.budget) for recipe in recipes)],
     ]
     show(f"Algorithms\n{columns(rows, '<' * len(rows[0]))}")
+    show("\n  exact has no parts: it proves the optimum of a small instance.")
     for slot, parts in registry().parts.items():
         lines = [line for part in parts.values() for line in _describe(part)]
         show(f"\n{slot}\n{columns(lines, '<<')}")

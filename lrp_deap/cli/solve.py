@@ -1,5 +1,6 @@
 """`lrp-deap solve`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -37,14 +38,15 @@ def solve(
 ) -> None:
     """Find a cheap plan: which depots to open, and every route."""
     from lrp_deap.evolution.budget import Budget
-    from lrp_deap.evolution.solving import choose_budget
+    from lrp_deap.evolution.evolving import choose_budget
+    from lrp_deap.evolution.recipe_files import load_algorithm
     from lrp_deap.evolution.toolbox import choose_seed
 
     options.load_plugins(plugins)
     _require_outputs(out or [], Path(instance_name))
-    recipe = lrp.load_recipe(algorithm)
+    recipe = load_algorithm(algorithm)
     with blaming("--set"):
-        recipe = lrp.load_recipe(recipe, options.parse_pairs("--set", settings))
+        recipe = load_algorithm(recipe, options.parse_pairs("--set", settings))
     changes = options.instance_changes(overrides, gamma, alpha, alpha_vehicle, alpha_depot)
     instance = options.load_instance(instance_name, changes, variants)
     asked = Budget(seconds=seconds, generations=generations)
@@ -82,17 +84,29 @@ def _require_outputs(paths: list[Path], source: Path) -> None:
 
 def _state(run: "lrp.Run") -> str:
     best = "no feasible plan yet" if run.best_cost is None else f"best {run.best_cost:,.2f}"
-    return f"{best}, generation {run.generation}"
+    return f"{best}, generation {run.generation}" if run.generation else best
 
 
 def _deliver(result: "lrp.Result", paths: list[Path]) -> None:
     plan = result.plan
-    verdict = "a feasible plan" if plan.feasible else "no feasible plan found; this is the nearest"
-    effort = f"{result.generations} generations, {result.seconds:.1f} s"
     # Files first, in case the output is a closed pipe; but print the plan even if they fail.
     try:
         for path in paths:
             lrp.write_plan(plan, path)
             notify(f"Wrote {path}.")
     finally:
-        show(f"{plan.instance}: {verdict} ({effort})\n\n{describe_plan(plan)}")
+        show(f"{plan.instance}: {_verdict(result)}\n\n{describe_plan(plan)}")
+
+
+def _verdict(result: "lrp.Result") -> str:
+    found = (
+        "a feasible plan" if result.plan.feasible else "no feasible plan found; this is the nearest"
+    )
+    took, bound = f"{result.seconds:.1f} s", result.lower_bound
+    if bound is None:
+        return f"{found} ({result.generations} generations, {took})"
+    if result.optimal:
+        return f"an optimal plan, proven in {took}"
+    if bound == math.inf:
+        return f"no feasible plan exists, as proven in {took}; this is the nearest found"
+    return f"{found}. The proof is unfinished after {took}; the lower bound is {bound:,.2f}"

@@ -4,7 +4,7 @@ import inspect
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
@@ -49,6 +49,25 @@ class Recipe:
 
     def options(self, slot: str) -> dict[str, Any]:
         return {key: value for key, value in self.parts[slot].items() if key != "use"}
+
+
+@dataclass(frozen=True)
+class Exact:
+    """The one algorithm that has no parts: a proof, within a time limit."""
+
+    budget: Budget
+    name: ClassVar[str] = "exact"
+
+    @classmethod
+    def from_table(cls, table: Table) -> "Exact":
+        if wrong := [key for key in table if not key.startswith("seconds")]:
+            raise InputError(
+                f"{wrong[0]}: exact has no parts or generations; it takes only seconds"
+            )
+        return cls(Budget.from_dict(table or {"seconds": 600}))
+
+    def to_table(self) -> Table:
+        return dict(self.budget.limits)
 
 
 def extend(base: Table, changes: Mapping[str, Any]) -> Table:

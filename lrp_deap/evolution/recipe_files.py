@@ -6,35 +6,44 @@ from pathlib import Path
 from typing import Any
 
 from lrp_deap.errors import InputError, blaming, unknown
-from lrp_deap.evolution.recipe import Recipe, Table, extend
+from lrp_deap.evolution.recipe import Exact, Recipe, extend
 from lrp_deap.io.text import parse_toml, read_text
 from lrp_deap.registry import registry
 
-Algorithm = str | os.PathLike[str] | Mapping[str, Any] | Recipe
+Algorithm = str | os.PathLike[str] | Mapping[str, Any] | Recipe | Exact
 
 
 def load_recipe(algorithm: Algorithm, settings: Mapping[str, Any] | None = None) -> Recipe:
     """The recipe with this name, file or table, with `settings` applied as `--set` would."""
-    recipe = resolve(algorithm, Path())
-    return (
-        Recipe.from_table(recipe.name, extend(recipe.to_table(), settings)) if settings else recipe
-    )
+    method = load_algorithm(algorithm, settings)
+    if isinstance(method, Exact):
+        raise InputError("exact has no parts, and so no recipe or toolbox; run it with solve")
+    return method
 
 
-def resolve(algorithm: Algorithm, folder: Path, chain: tuple[Path, ...] = ()) -> Recipe:
+def load_algorithm(
+    algorithm: Algorithm, settings: Mapping[str, Any] | None = None
+) -> Recipe | Exact:
+    method = resolve(algorithm, Path())
+    return _changed(method, method.name, settings) if settings else method
+
+
+def resolve(algorithm: Algorithm, folder: Path, chain: tuple[Path, ...] = ()) -> Recipe | Exact:
     """Paths count from `folder`. `chain` holds the files that led here."""
-    if isinstance(algorithm, Recipe):
+    if isinstance(algorithm, Recipe | Exact):
         return algorithm
     if isinstance(algorithm, Mapping):
-        return Recipe.from_table("custom", _with_base(algorithm, folder, chain))
+        return _from_table("custom", algorithm, folder, chain)
     if not isinstance(algorithm, str | os.PathLike):
         raise InputError(f"an algorithm is a name, a .toml file or a table, not {algorithm!r}")
+    if algorithm == Exact.name:
+        return Exact.from_table({})
     path = _locate(os.fspath(algorithm), folder)
     if path.resolve() in chain:
         raise InputError(f"extends: {path.name} leads back to itself")
     with blaming(path):
-        table = _with_base(parse_toml(read_text(path)), path.parent, (*chain, path.resolve()))
-        return Recipe.from_table(path.stem, table)
+        table = parse_toml(read_text(path))
+        return _from_table(path.stem, table, path.parent, (*chain, path.resolve()))
 
 
 def _locate(name: str, folder: Path) -> Path:
@@ -43,13 +52,20 @@ def _locate(name: str, folder: Path) -> Path:
         return recipes[name]
     if name.lower().endswith(".toml"):
         return folder / name
-    raise InputError(unknown("algorithm", name, recipes))
+    raise InputError(unknown("algorithm", name, [*recipes, Exact.name]))
 
 
-def _with_base(table: Mapping[str, Any], folder: Path, chain: tuple[Path, ...]) -> Table:
+def _from_table(
+    name: str, table: Mapping[str, Any], folder: Path, chain: tuple[Path, ...]
+) -> Recipe | Exact:
     changes = dict(table)
-    if "extends" not in changes:
-        if typo := next((key for key in changes if key.lower().startswith("exten")), None):
-            raise InputError(unknown("key", typo, ["extends"]))
-        return extend({}, changes)
-    return extend(resolve(changes.pop("extends"), folder, chain).to_table(), changes)
+    if "extends" in changes:
+        return _changed(resolve(changes.pop("extends"), folder, chain), name, changes)
+    if typo := next((key for key in changes if key.lower().startswith("exten")), None):
+        raise InputError(unknown("key", typo, ["extends"]))
+    return Recipe.from_table(name, extend({}, changes))
+
+
+def _changed(base: Recipe | Exact, name: str, changes: Mapping[str, Any]) -> Recipe | Exact:
+    table = extend(base.to_table(), changes)
+    return Recipe.from_table(name, table) if isinstance(base, Recipe) else Exact.from_table(table)

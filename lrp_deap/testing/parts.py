@@ -8,10 +8,10 @@ import numpy as np
 from hypothesis import HealthCheck, example, given, settings, strategies as st
 
 from lrp_deap.errors import InputError, OperatorError, unknown
+from lrp_deap.evolution.evolving import evolve
 from lrp_deap.evolution.genome import Genome, Individual, Keys
 from lrp_deap.evolution.recipe import Recipe
 from lrp_deap.evolution.recipe_files import load_recipe
-from lrp_deap.evolution.solving import evolve
 from lrp_deap.evolution.toolbox import Toolbox
 from lrp_deap.model.instance import Instance
 from lrp_deap.registry import SLOTS, VARYING_SLOTS, Part, registry

@@ -50,12 +50,22 @@ class Draft:
         loose: Sequence[int] = (),
         prepaid: Collection[int] = (),
         barred: Collection[int] = (),
+        new_routes: bool = True,
     ) -> Region:
         """The routes around a customer, of about `size` customers, with the depots near them."""
         chosen = self.routes_around(period, seed, size)
         depots = self._depots_for(period, seed, chosen, loose, barred)
         return Region(
-            self.arrays, self.periods, period, chosen, loose, depots, prepaid, self.moves, self.rng
+            self.arrays,
+            self.periods,
+            period,
+            chosen,
+            loose,
+            depots,
+            prepaid,
+            self.moves,
+            self.rng,
+            new_routes,
         )
 
     def routes_around(self, period: int, seed: int, size: int) -> list[int]:

@@ -47,6 +47,7 @@ class Region:
         prepaid: Collection[int],
         moves: Moves,
         rng: Generator,
+        new_routes: bool = True,
     ) -> None:
         inside = [periods[period][number] for number in chosen]
         taken = set(chosen)
@@ -60,6 +61,9 @@ class Region:
         }
         self.search = self._build(arrays, period, open_anyway.union(prepaid), inside, moves)
         self.search.tally["random"] = rng.integers(1, 2**63)
+        if not new_routes:
+            driven = [tour.vehicle for tour in inside]
+            self.search.vehicles["spare"] = np.bincount(driven, minlength=len(arrays.vehicles))
         self._load(inside, len(loose))
 
     @property
@@ -68,13 +72,28 @@ class Region:
 
     def tours(self) -> list[Tour]:
         """All the period's routes, with the best that the search has found for the region."""
-        offset, found = len(self._depots), []
-        for row in self.search.best[: self.search.tally["best_slots"]]:
-            if size := int(row[0]):
-                vehicle, depot, *stops = row[1 : size + 3].tolist()
-                customers = tuple([self.customers[stop - offset] for stop in stops])
-                found.append(Tour(self._depots[depot], vehicle, customers))
-        return self._outside + found
+        return self._outside + self.found()
+
+    def found(self, latest: bool = False) -> list[Tour]:
+        """The region's best routes, or those that the search stands at."""
+        search, offset = self.search, len(self._depots)
+        if latest:
+            routes = search.routes[: search.tally["slots"]]
+            rows = zip(
+                routes["size"].tolist(), routes["vehicle"].tolist(), search.stops, strict=False
+            )
+        else:
+            best = search.best[: search.tally["best_slots"]]
+            rows = zip(best[:, 0].tolist(), best[:, 1].tolist(), best[:, 2:], strict=True)
+        return [
+            Tour(
+                self._depots[stops[0]],
+                vehicle,
+                tuple([self.customers[stop - offset] for stop in stops[1 : size + 1].tolist()]),
+            )
+            for size, vehicle, stops in rows
+            if size
+        ]
 
     def _build(
         self, arrays: Arrays, period: int, paid: set[int], inside: list[Tour], moves: Moves

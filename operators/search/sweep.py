@@ -9,6 +9,7 @@ from lrp_deap.evolution.run import Run
 
 from .anneal import anneal
 from .draft import Draft
+from .pool import pool_of
 from .region import Region
 
 _STEPS_AT_ONCE = 500  # a few milliseconds, so that the clock and Ctrl-C get their turn
@@ -35,13 +36,16 @@ def sweep(draft: Draft, effort: Effort, run: Run) -> None:
             size = visits if regions == 1 else effort.region
             region = draft.region(period, int(searched.argmin()), size)
             steps = math.ceil(effort.steps * visits / regions)
-            _anneal(region, steps, effort, run, steps / max(steps, steps_left))
+            anneal_region(region, steps, effort, run, steps / max(steps, steps_left))
             steps_left -= steps
+            pool_of(draft.arrays, run).add(period, region.found(latest=True) + region.found())
             searched[region.customers] += 1
             draft.periods[period] = region.tours()
 
 
-def _anneal(region: Region, steps: int, effort: Effort, run: Run, share_of_time: float) -> None:
+def anneal_region(
+    region: Region, steps: int, effort: Effort, run: Run, share_of_time: float
+) -> None:
     """Cool from hot to cold over the steps, or sooner if its share of the time left runs out."""
     hot = effort.hot * region.search.terms["leg_cost"]
     fall = min(1.0, effort.cold / effort.hot)

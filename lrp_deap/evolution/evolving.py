@@ -1,9 +1,7 @@
-"""Running the loop: the budget, the random state, Ctrl-C, the logbook and the result."""
+"""Running the loop: the budget, the random state, the logbook and the result."""
 
 import random
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,9 +13,9 @@ from lrp_deap import __version__
 from lrp_deap.errors import InputError
 from lrp_deap.evolution.budget import Budget, Clock, around_compiling
 from lrp_deap.evolution.genome import Individual
+from lrp_deap.evolution.interrupts import deferred_interrupt
 from lrp_deap.evolution.loop import generations as run_generations
-from lrp_deap.evolution.recipe import BUDGET_KEYS, Recipe
-from lrp_deap.evolution.recipe_files import Algorithm, load_recipe
+from lrp_deap.evolution.recipe import BUDGET_KEYS, Exact, Recipe
 from lrp_deap.evolution.run import Run
 from lrp_deap.evolution.toolbox import Toolbox
 from lrp_deap.model.instance import Instance
@@ -38,6 +36,8 @@ class Result:
     evaluations: int
     logbook: tools.Logbook = field(repr=False)
     population: list[Individual] = field(repr=False)
+    optimal: bool = False  # proven so, which only `exact` does
+    lower_bound: float | None = None  # from `exact`; infinite if no plan can be feasible
 
 
 class Interrupted(KeyboardInterrupt):
@@ -46,30 +46,6 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
-
-
-def solve(
-    instance: Instance,
-    algorithm: Algorithm = "memetic",
-    *,
-    seconds: float | None = None,
-    generations: int | None = None,
-    evaluations: int | None = None,
-    seed: int | None = None,
-    settings: Mapping[str, Any] | None = None,
-    callback: Callback | None = None,
-) -> Result:
-    """Search for the cheapest plan. Without a limit, the recipe's own budget applies.
-
-    `callback` gets the `Run` after each generation, and stops it by returning True.
-    """
-    clock = Clock()
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve takes an Instance, as read_instance returns, not {instance!r:.60}")
-    recipe = load_recipe(algorithm, settings)
-    asked = Budget(seconds=seconds, generations=generations, evaluations=evaluations)
-    budget = choose_budget(asked, recipe, instance)
-    return _evolve(Toolbox(instance, recipe, seed), budget, clock, callback)
 
 
 def evolve(
@@ -83,28 +59,33 @@ def evolve(
     """Like `solve`, with a toolbox from `make_toolbox` that you may have edited."""
     asked = Budget(seconds=seconds, generations=generations, evaluations=evaluations)
     budget = choose_budget(asked, toolbox.recipe, toolbox.problem.instance)
-    return _evolve(toolbox, budget, Clock(), callback)
+    return run_toolbox(toolbox, budget, Clock(), callback)
 
 
-def choose_budget(asked: Budget, recipe: Recipe, instance: Instance) -> Budget:
+def choose_budget(asked: Budget, recipe: Recipe | Exact, instance: Instance) -> Budget:
     budget = asked if asked.limits else recipe.budget
+    if isinstance(recipe, Exact):
+        Exact.from_table(budget.limits)
     if not budget.limits:
         raise InputError(f"{recipe.name} has no budget; give one of {', '.join(BUDGET_KEYS)}")
     return budget.for_customers(len(instance.customers))
 
 
-def _evolve(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | None) -> Result:
+def run_toolbox(
+    toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | None
+) -> Result:
     run, logbook = toolbox.run, tools.Logbook()
     logbook.header = "gen", "evaluations", "seconds", "best"
     run.restart(budget, clock)
     with (
         _seeded_globals(toolbox),
-        _deferred_interrupt(run),
+        deferred_interrupt(run),
         around_compiling(clock.pause, clock.resume),
     ):
         for _ in run_generations(toolbox):
             logbook.record(
                 gen=run.generation,
+                progress=run.progress,
                 evaluations=run.evaluations,
                 seconds=run.seconds,
                 best=run.best_cost,
@@ -157,26 +138,3 @@ def _seeded_globals(toolbox: Toolbox) -> Iterator[None]:
     finally:
         random.setstate(theirs[0])
         np.random.set_state(theirs[1])
-
-
-@contextmanager
-def _deferred_interrupt(run: Run) -> Iterator[None]:
-    """Let the first Ctrl-C end the run in good order. A second one raises at once."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    compiling = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        # Nobody should wait for the compiler after Ctrl-C.
-        if run.interrupted or compiling.is_set():
-            raise KeyboardInterrupt
-        run.interrupted = True
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        with around_compiling(compiling.set, compiling.clear):
-            yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""Proven optima: route enumeration, and set partitioning on HiGHS."""

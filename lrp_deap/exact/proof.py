@@ -1,0 +1,149 @@
+"""Branching on the depots. Once they are fixed, each period is a set partitioning of its own."""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrp_deap.exact.enumeration import enumerate_routes
+from lrp_deap.exact.partition import Choice, Columns, Deadline, Partition, Relaxation
+from lrp_deap.model.arrays import Arrays, Ints
+from lrp_deap.model.instance import Instance
+from lrp_deap.model.judge import price
+from lrp_deap.model.plan import Plan
+from lrp_deap.model.pricing import Tour
+
+GAP = 1e-9  # a plan within this share of the lower bound is optimal
+_FIRST_OFFER = 1000  # columns
+
+
+class _Node(NamedTuple):
+    """The plans that open the `opened` of the first `decided` depots, and any of the rest."""
+
+    bound: float
+    decided: int
+    opened: tuple[int, ...]
+    relaxed: bool = False  # whether the bound is its own, and not its parent's
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class Proof:
+    """A best plan and a lower bound, which `run` brings together. Both hold at every moment."""
+
+    def __init__(self, instance: Instance, arrays: Arrays, plan: Plan, deadline: Deadline) -> None:
+        self.plan = plan
+        self._instance, self._arrays, self._deadline = instance, arrays, deadline
+        self._openings = arrays.depots["opening"] + arrays.depots["operating"]
+        self._queue = [_Node(self._openings.min() * arrays.demands["present"].any(), 0, ())]
+        self._unsettled = math.inf  # the least bound of a node that HiGHS could not settle
+        self._columns: list[Columns] = []
+        self._models: list[Partition] = []
+        self._routing_bounds: dict[tuple[int, ...], float] = {}
+
+    @property
+    def lower_bound(self) -> float:
+        """Infinite once it is proven that no plan is feasible."""
+        return float(min(self._cost, self._unsettled, *(node.bound for node in self._queue[:1])))
+
+    @property
+    def complete(self) -> bool:
+        return self.lower_bound >= self._cutoff
+
+    @property
+    def _cost(self) -> float:
+        return self.plan.cost.total if self.plan.feasible else math.inf
+
+    @property
+    def _cutoff(self) -> float:
+        return self._cost * (1 - GAP)
+
+    def run(self, sets: list[list[Ints]]) -> None:
+        try:
+            for period, of_period in enumerate(sets):
+                columns = enumerate_routes(self._arrays, period, of_period, self._deadline)
+                if columns is None:
+                    return
+                self._columns.append(columns)
+                self._models.append(Partition.of_period(self._arrays, period, columns))
+            while self._queue and self._queue[0].bound < self._cutoff:
+                # The node stays in the queue until it is done, so that the bound stays true.
+                children = self._expand(self._queue[0])
+                heapq.heappop(self._queue)
+                for child in children:
+                    heapq.heappush(self._queue, child)
+        except _OutOfTimeError:
+            return
+
+    def _expand(self, node: _Node) -> list[_Node]:
+        depots = len(self._openings)
+        allowed = (*node.opened, *range(node.decided, depots))
+        opening = float(self._openings[list(node.opened)].sum())
+        if not self._could_hold(allowed):
+            return []
+        if not node.relaxed:
+            if allowed not in self._routing_bounds:
+                self._routing_bounds[allowed] = sum(found.bound for found in self._relax(allowed))
+            bound = max(node.bound, opening + self._routing_bounds[allowed])
+            return [node._replace(bound=bound, relaxed=True)]
+        if node.decided == depots:
+            self._solve_periods(node, opening)
+            return []
+        opening += self._openings[node.decided]
+        with_it = max(node.bound, opening + self._routing_bounds[allowed])
+        return [
+            _Node(with_it, node.decided + 1, (*node.opened, node.decided), relaxed=True),
+            _Node(node.bound, node.decided + 1, node.opened),
+        ]
+
+    def _could_hold(self, depots: tuple[int, ...]) -> bool:
+        needed = self._arrays.demands["shipped"].sum(axis=1).max()
+        return bool(self._arrays.depots["limit"][list(depots)].sum() >= needed * (1 - 1e-12))
+
+    def _relax(self, depots: tuple[int, ...]) -> list[Relaxation]:
+        relaxations = []
+        for model, columns in zip(self._models, self._columns, strict=True):
+            relaxation = model.relax(np.isin(columns.depot, depots), self._deadline)
+            if relaxation is None:
+                raise _OutOfTimeError
+            relaxations.append(relaxation)
+        return relaxations
+
+    def _solve_periods(self, node: _Node, opening: float) -> None:
+        """Find the best plan from these depots, unless it cannot beat the one in hand."""
+        relaxations = self._relax(node.opened)
+        bound = opening + sum(relaxation.bound for relaxation in relaxations)
+        tours: list[tuple[int, Tour]] = []
+        for period, relaxation in enumerate(relaxations):
+            choice = self._solve_period(self._models[period], relaxation, self._cutoff - bound)
+            if choice is None or choice.columns is None:
+                return
+            bound += choice.cost - relaxation.bound
+            tours += ((period, self._columns[period].tour(column)) for column in choice.columns)
+        plan = price(self._instance, self._arrays, tours)
+        if not plan.feasible:  # within HiGHS's tolerance, but not within ours
+            self._unsettled = min(self._unsettled, bound)
+        elif plan.cost.total < self._cost:
+            self.plan = plan
+
+    def _solve_period(
+        self, model: Partition, relaxation: Relaxation, slack: float
+    ) -> Choice | None:
+        """The best choice if it is within `slack` of the bound, from ever more of the columns."""
+        reduced = relaxation.reduced_costs
+        useful = np.flatnonzero(reduced < slack)
+        ranked, count, start = useful[reduced[useful].argsort(kind="stable")], _FIRST_OFFER, None
+        while slack > 0:
+            choice = model.choose(ranked[:count], self._deadline, start, relaxation.bound + slack)
+            if choice.bound < choice.cost:
+                raise _OutOfTimeError
+            # Only a column whose reduced cost is within the gap can be in a better choice.
+            gap = min(slack, choice.cost - relaxation.bound)
+            needed = int(reduced[ranked].searchsorted(gap))
+            if needed <= count:
+                return choice if gap < slack else None
+            count, start = min(needed, 5 * count), choice.columns
+        return None

@@ -1,0 +1,117 @@
+"""`solve`: an instance and an algorithm in, a result out."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from lrp_deap import __version__
+from lrp_deap.errors import InputError
+from lrp_deap.evolution.budget import Budget, Clock, around_compiling
+from lrp_deap.evolution.evolving import Callback, Interrupted, Result, choose_budget, run_toolbox
+from lrp_deap.evolution.interrupts import deferred_interrupt
+from lrp_deap.evolution.recipe import Exact, Recipe
+from lrp_deap.evolution.recipe_files import Algorithm, load_algorithm, load_recipe
+from lrp_deap.evolution.toolbox import Toolbox
+from lrp_deap.model.instance import Instance
+from lrp_deap.model.plan import Plan
+
+_WARM_UP_GENERATIONS = 2
+_WARM_UP_SHARE = 0.3  # of the time, at most
+
+
+def solve(
+    instance: Instance,
+    algorithm: Algorithm = "memetic",
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Search for the cheapest plan. Without a limit, the recipe's own budget applies.
+
+    `callback` gets the `Run` after each generation, and stops it by returning True.
+    """
+    clock = Clock()
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, as read_instance returns, not {instance!r:.60}")
+    method = load_algorithm(algorithm, settings)
+    asked = Budget(seconds=seconds, generations=generations, evaluations=evaluations)
+    return run_method(
+        instance, method, choose_budget(asked, method, instance), seed, clock, callback
+    )
+
+
+def run_method(
+    instance: Instance,
+    method: Recipe | Exact,
+    budget: Budget,
+    seed: int | None,
+    clock: Clock,
+    callback: Callback | None = None,
+) -> Result:
+    if isinstance(method, Recipe):
+        return run_toolbox(Toolbox(instance, method, seed), budget, clock, callback)
+    return _prove(Toolbox(instance, load_recipe("memetic"), seed), budget, clock, callback)
+
+
+def _prove(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | None) -> Result:
+    """A short search gives a plan to beat, and one to return if time runs out."""
+    from lrp_deap.exact.enumeration import customer_sets
+    from lrp_deap.exact.partition import Deadline
+    from lrp_deap.exact.proof import Proof
+
+    problem, run, seconds = toolbox.problem, toolbox.run, budget.seconds or math.inf
+    sets = customer_sets(problem.arrays)
+    warm_up = Budget(generations=_WARM_UP_GENERATIONS, seconds=_WARM_UP_SHARE * seconds)
+    try:
+        result, stopped = run_toolbox(toolbox, warm_up, clock, None), False
+    except Interrupted as interruption:
+        result, stopped = interruption.result, True
+    run.restart(budget, clock)
+    run.interrupted, stopped, shown = stopped, False, None
+
+    def time_is_up() -> bool:
+        nonlocal stopped, shown
+        if proof.plan is not shown:
+            shown, individual = proof.plan, toolbox.encode(proof.plan)
+            individual.fitness.values = toolbox.evaluate(individual)
+            run.notice(individual)
+        stopped = stopped or bool(callback and callback(run))
+        return stopped or run.must_stop
+
+    deadline = Deadline(lambda: seconds - clock.seconds, time_is_up)
+    proof = Proof(problem.instance, problem.arrays, result.plan, deadline)
+    with deferred_interrupt(run), around_compiling(clock.pause, clock.resume):
+        proof.run(sets)
+    result = _with_proof(result, proof.plan, proof.complete, proof.lower_bound, toolbox)
+    if run.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _with_proof(
+    result: Result, plan: Plan, complete: bool, bound: float, toolbox: Toolbox
+) -> Result:
+    run, optimal = toolbox.run, complete and plan.feasible
+    record = {
+        "algorithm": Exact.name,
+        "seed": toolbox.seed,
+        "version": __version__,
+        "settings": {"extends": Exact.name, **run.budget.limits},
+        "optimal": optimal,
+        "lower_bound": bound if math.isfinite(bound) else None,
+        "interrupted": run.interrupted,
+    }
+    result.logbook.clear()  # the warm-up's, which would pass for this algorithm's progress
+    return replace(
+        result,
+        plan=plan.model_copy(update={"run": record}),
+        seconds=run.clock.seconds,
+        cpu_seconds=run.clock.cpu_seconds,
+        optimal=optimal,
+        lower_bound=bound,
+    )

@@ -1,0 +1,27 @@
+"""Doing with one route fewer, which greedy insertion alone rarely manages when loads are tight."""
+
+import numpy as np
+
+from lrp_deap.evolution.run import Run
+
+from .draft import Draft
+from .sweep import Effort, anneal_region
+
+
+def squeeze(draft: Draft, effort: Effort, run: Run) -> None:
+    """Dissolve a light route, and anneal its region without letting another start."""
+    period = int(draft.rng.integers(len(draft.periods)))
+    tours, arrays = draft.periods[period], draft.arrays
+    loads = np.array([arrays.demands["load"][period, list(tour.customers)].sum() for tour in tours])
+    if len(tours) < 2:
+        return
+    lightest = int((loads * draft.rng.uniform(0.7, 1, len(loads))).argmin())
+    loose = tours[lightest].customers
+    around = [i for i in draft.routes_around(period, loose[0], effort.region) if i != lightest]
+    room = arrays.vehicles["limit"][[tours[i].vehicle for i in around]].sum() - loads[around].sum()
+    if not around or room < loads[lightest]:
+        return
+    draft.periods[period] = tours[:lightest] + tours[lightest + 1 :]
+    region = draft.region(period, loose[0], effort.region - len(loose), loose, new_routes=False)
+    anneal_region(region, int(effort.steps * region.size), effort, run, 0.5)
+    draft.periods[period] = region.tours() if region.search.tally["best_excess"] == 0 else tours
