@@ -15,6 +15,7 @@ LAYERS = [
     {"solving"},
     {"evolution", "exact"},
     {"io", "parallel"},
+    {"plugins"},
     {"registry"},
     {"model"},
     {"compiling", "errors"},

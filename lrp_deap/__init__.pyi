@@ -34,7 +34,10 @@ from .model.judge import check as check
 from .model.overrides import override as override
 from .model.plan import Cost as Cost, Plan as Plan, Route as Route
 from .model.pricing import Tour as Tour
-from .registry import load_plugin as load_plugin, part as part, register_recipe as register_recipe
+from .plugins import load_plugin as load_plugin
+from .registry import part as part, register_recipe as register_recipe
 from .solving import solve as solve
+from .studies.api import ablate as ablate, run_study as run_study
+from .studies.results import StudyResults as StudyResults, read_study as read_study
 
 __version__: str

@@ -1,11 +1,8 @@
 """Where parts, recipes and named instances are registered: by us, a package or a plug-in file."""
 
-import hashlib
-import importlib.util
 import inspect
 import os
 import sys
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
@@ -73,7 +70,7 @@ class Registry:
     # The problem's own module sets these two.
     register_problem: Callable[[Any], None] = field(init=False)
     generator: Callable[..., "Instance"] = field(init=False)
-    plugin_files: list[Path] = field(default_factory=list)
+    plugins: dict[Path, bytes] = field(default_factory=dict)  # the files run, with their source
 
     def find(self, slot: str, name: str) -> Part:
         if name not in self.parts[slot]:
@@ -132,23 +129,3 @@ def register_recipe(path: str | os.PathLike[str]) -> None:
     file = Path(path).resolve()
     if REGISTRY.recipes.setdefault(file.stem, file) != file:
         raise InputError(f"an algorithm named {file.stem!r} exists already; choose another name")
-
-
-def load_plugin(path: str | os.PathLike[str]) -> None:
-    """Run a Python file, once, so that the parts which it defines are registered."""
-    file = Path(path).resolve()
-    if file in registry().plugin_files:
-        return
-    name = f"lrp_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
-    spec = importlib.util.spec_from_file_location(name, file)
-    if spec is None or not file.is_file():
-        raise InputError(f"{path}: a plug-in must be an existing .py file")
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    try:
-        # Not through the loader, whose bytecode cache can miss an edit made within a second.
-        exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), module.__dict__)
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(file)]
-        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from error
-    REGISTRY.plugin_files.append(file)

@@ -7,7 +7,7 @@ from typing import Any
 
 from lrp_deap import __version__
 from lrp_deap.errors import InputError
-from lrp_deap.evolution.budget import Budget, Clock, around_compiling
+from lrp_deap.evolution.budget import Budget, Clock
 from lrp_deap.evolution.evolving import Callback, Interrupted, Result, choose_budget, run_toolbox
 from lrp_deap.evolution.interrupts import deferred_interrupt
 from lrp_deap.evolution.recipe import Exact, Recipe
@@ -85,7 +85,7 @@ def _prove(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | 
 
     deadline = Deadline(lambda: seconds - clock.seconds, time_is_up)
     proof = Proof(problem.instance, problem.arrays, result.plan, deadline)
-    with deferred_interrupt(run), around_compiling(clock.pause, clock.resume):
+    with deferred_interrupt(run), clock.skipping_compilation():
         proof.run(sets)
     result = _with_proof(result, proof.plan, proof.complete, proof.lower_bound, toolbox)
     if run.interrupted:
@@ -96,7 +96,7 @@ def _prove(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | 
 def _with_proof(
     result: Result, plan: Plan, complete: bool, bound: float, toolbox: Toolbox
 ) -> Result:
-    run, optimal = toolbox.run, complete and plan.feasible
+    run, optimal = toolbox.run, complete and bool(plan.feasible)
     record = {
         "algorithm": Exact.name,
         "seed": toolbox.seed,

@@ -30,7 +30,7 @@ def ruin_recreate(
     hot: Positive = 0.3,
     cold: Positive = 0.02,
     spread: Positive = 3,
-    removals: Positive = 10,
+    removals: Positive = 7,
     reseat_rate: Rate = 0.3,
     transfer_rate: Rate = 0.02,
     feasible_share: Rate = 0.5,

@@ -133,7 +133,8 @@ def test_generate_makes_an_instance_that_solves(cli):
 def test_ctrl_c_writes_the_best_plan(tmp_path):
     # The plug-in tells when the search is under way, and the budget would outlast any test.
     (tmp_path / "tell.py").write_text(
-        "import lrp_deap\n@lrp_deap.part('crossover_rate')\ndef tell():\n print('go', flush=True); return 0"
+        "import lrp_deap\n@lrp_deap.part('crossover_rate')\ndef tell():\n"
+        " print('go', flush=True); return 0"
     )
     options = "--generations 999999999 --plugin tell.py --set crossover_rate=tell --out plan.json"
     with subprocess.Popen(

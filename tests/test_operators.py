@@ -107,7 +107,7 @@ def test_rates_follow_the_share_of_the_budget(schedule, expected):
 def test_the_success_driven_rate_follows_success():
     toolbox, rates = toolbox_with(crossover_rate="success-driven"), []
     toolbox.run.generation = 1
-    for toolbox.run.success in (0.5, 0.5, 0.0):  # noqa: B020
+    for toolbox.run.success in (0.5, 0.5, 0.0):
         rates.append(toolbox.crossover_rate())
     assert rates == pytest.approx([0.54, 0.58, 0.54])
 

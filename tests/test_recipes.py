@@ -8,7 +8,8 @@ from support import ROOT, run_command
 
 def test_a_file_extends_a_recipe(tmp_path):
     (tmp_path / "mine.toml").write_text(
-        'extends = "hga"\npopulation = 50\nselect = { use = "tournament", size = 3 }\nmutate.reset_rate = 0'
+        'extends = "hga"\npopulation = 50\n'
+        'select = { use = "tournament", size = 3 }\nmutate.reset_rate = 0'
     )
     (tmp_path / "timed.toml").write_text('extends = "mine.toml"\nseconds = 2')
     table = lrp.load_recipe(tmp_path / "timed.toml").to_table()

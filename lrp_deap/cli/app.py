@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from lrp_deap import __version__
-from lrp_deap.cli import check, generate, listing, solve
+from lrp_deap.cli import ablate, check, generate, listing, solve, study
 from lrp_deap.cli.terminal import notify
 from lrp_deap.errors import InputError, OperatorError, UnservableError
 
@@ -18,6 +18,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command("solve")(solve.solve)
 app.command("check")(check.check)
 app.command("generate")(generate.generate)
+app.command("study")(study.study)
+app.command("ablate")(ablate.ablate)
 app.command("list")(listing.list_all)
 
 

@@ -29,6 +29,13 @@ Seconds = Annotated[float | None, typer.Option(metavar="S", help="Search for thi
 Generations = Annotated[
     int | None, typer.Option(metavar="N", help="Run this many generations; a seed then repeats.")
 ]
+StudyFolder = Annotated[
+    Path,
+    typer.Option("--out", metavar="DIR", help="For the results. Runs already there are reused."),
+]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes; all cores if not given.")
+]
 Overrides = Annotated[
     list[str] | None,
     _instance_option("--with", metavar="KEY=VALUE", help="Set any field: depots.D3.capacity=900."),

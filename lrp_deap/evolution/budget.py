@@ -1,8 +1,8 @@
 """When a run ends, and the clock that it goes by."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Annotated, Any
 
 from numba.core import event
@@ -40,7 +40,9 @@ class Budget(Record):
 class Clock:
     """Wall-clock and CPU time since it was made, less the time that Numba spent compiling."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, count_loading: bool = True) -> None:
+        """Loading kernels from the cache falls on a process's first run, which skews a study."""
+        self._event = "numba:compile" if count_loading else "numba:compiler_lock"
         self._wall, self._cpu = time.perf_counter(), time.process_time()
         self._paused_at = (0.0, 0.0)
 
@@ -52,10 +54,14 @@ class Clock:
     def cpu_seconds(self) -> float:
         return time.process_time() - self._cpu
 
-    def pause(self) -> None:
+    def skipping_compilation(self) -> AbstractContextManager[object]:
+        """The context within which compiling stops this clock."""
+        return _listening(self._event, self._pause, self._resume)
+
+    def _pause(self) -> None:
         self._paused_at = time.perf_counter(), time.process_time()
 
-    def resume(self) -> None:
+    def _resume(self) -> None:
         self._wall += time.perf_counter() - self._paused_at[0]
         self._cpu += time.process_time() - self._paused_at[1]
 
@@ -75,8 +81,17 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
             self._ended()
 
 
-@contextmanager
-def around_compiling(started: Callable[[], None], ended: Callable[[], None]) -> Iterator[None]:
+def around_compiling(
+    started: Callable[[], None], ended: Callable[[], None]
+) -> AbstractContextManager[object]:
     """Call these whenever Numba starts and ends compiling; loading from its cache is neither."""
-    with event.install_listener("numba:compile", _CompileListener(started, ended)):
-        yield
+    return _listening("numba:compile", started, ended)
+
+
+def _listening(
+    kind: str, started: Callable[[], None], ended: Callable[[], None]
+) -> AbstractContextManager[object]:
+    context: AbstractContextManager[object] = event.install_listener(
+        kind, _CompileListener(started, ended)
+    )
+    return context

@@ -11,7 +11,7 @@ from deap import tools
 
 from lrp_deap import __version__
 from lrp_deap.errors import InputError
-from lrp_deap.evolution.budget import Budget, Clock, around_compiling
+from lrp_deap.evolution.budget import Budget, Clock
 from lrp_deap.evolution.genome import Individual
 from lrp_deap.evolution.interrupts import deferred_interrupt
 from lrp_deap.evolution.loop import generations as run_generations
@@ -80,7 +80,7 @@ def run_toolbox(
     with (
         _seeded_globals(toolbox),
         deferred_interrupt(run),
-        around_compiling(clock.pause, clock.resume),
+        clock.skipping_compilation(),
     ):
         for _ in run_generations(toolbox):
             logbook.record(
@@ -120,7 +120,7 @@ def _record(toolbox: Toolbox) -> dict[str, Any]:
         "version": __version__,
         "settings": settings | toolbox.run.budget.limits,
         "replaced": dict(toolbox.replaced),
-        "plugins": [path.name for path in registry().plugin_files],
+        "plugins": [path.name for path in registry().plugins],
         "generations": toolbox.run.generation,
         "interrupted": toolbox.run.interrupted,
     }

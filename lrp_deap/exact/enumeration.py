@@ -17,7 +17,7 @@ _WORK_AT_ONCE = 2e6
 
 def customer_sets(arrays: Arrays) -> list[list[Ints]]:
     """For each period and size, the sets that might make a route. Refuses if there are too many."""
-    copies = len(arrays.depots) * np.count_nonzero(arrays.vehicles["count"])
+    copies = len(arrays.depots) * int(np.count_nonzero(arrays.vehicles["count"]))
     room, periods = MOST_ROUTES // copies, []
     for period in range(len(arrays.demands)):
         periods.append(_sets_of_period(arrays, period, room))
@@ -55,7 +55,7 @@ def enumerate_routes(
 
 
 def _sets_of_period(arrays: Arrays, period: int, room: int) -> list[Ints]:
-    """Grow each set by heavier customers, so that its children can be counted before they are made."""
+    """Grow each set by heavier customers, so that its children can be counted beforehand."""
     demands, fleet = arrays.demands[period], arrays.vehicles
     present = np.flatnonzero(demands["present"])
     customers = present[demands["load"][present].argsort(kind="stable")].astype(np.int32)

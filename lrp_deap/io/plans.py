@@ -23,10 +23,12 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
 def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     """Write a plan as JSON, replacing any old file in one step."""
     require_writable(Path(path), PLAN_EXTENSIONS)
+    write_atomically(Path(path), format_plan(plan))
+
+
+def format_plan(plan: Plan) -> str:
     # What a plan never stated, such as its cost, must not come out as a stated default.
     stated = plan.model_dump(exclude_unset=True, warnings=False)
     if plan.levels:
         stated["levels"] = dict(plan.levels)
-    write_atomically(
-        Path(path), format_json({"format": plan.format, "version": plan.version} | stated)
-    )
+    return format_json({"format": plan.format, "version": plan.version} | stated)

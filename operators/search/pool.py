@@ -1,4 +1,4 @@
-"""A pool of good routes from the whole run, and the cheapest plan that can be put together of them."""
+"""A pool of good routes from the whole run, and the cheapest plan that they make up."""
 
 import math
 from itertools import islice
@@ -42,7 +42,7 @@ class Pool:
             del routes[key]
 
     def recombine(self, periods: Periods, run: Run) -> Periods:
-        """Replace each period's routes with the best choice found among those of the same depots."""
+        """Replace each period's routes with the best choice among those of the same depots."""
         depots = {tour.depot for tours in periods for tour in tours}
         return [
             self._best_choice(period, tours, depots, run) for period, tours in enumerate(periods)

@@ -1,0 +1,69 @@
+"""`lrp-deap ablate`."""
+
+from typing import Annotated
+
+import typer
+
+import lrp_deap as lrp
+from lrp_deap.cli import options
+from lrp_deap.cli.study import conduct
+from lrp_deap.errors import blaming
+
+
+def ablate(
+    instance_names: Annotated[
+        list[str], typer.Argument(metavar="INSTANCE...", help="Files, or I1 to I5.")
+    ],
+    out: options.StudyFolder,
+    algorithm: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|RECIPE.toml", help="hga if not given. --set changes this one."),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|RECIPE.toml",
+            help="ga if not given; but with both --algorithm and --set, that algorithm unchanged.",
+        ),
+    ] = None,
+    settings: options.Settings = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="For each recipe and instance.")] = 20,
+    seed: Annotated[int, typer.Option(metavar="N", help="The first run's seed.")] = 1,
+    seconds: options.Seconds = None,
+    generations: options.Generations = None,
+    workers: options.Workers = None,
+    plugins: options.Plugins = None,
+    overrides: options.Overrides = None,
+    variants: options.Variants = None,
+    gamma: options.Gamma = None,
+    alpha: options.Alpha = None,
+    alpha_vehicle: options.AlphaVehicle = None,
+    alpha_depot: options.AlphaDepot = None,
+) -> None:
+    """Measure what each difference between two recipes is worth."""
+    from lrp_deap.studies.ablation import differing_keys
+
+    options.load_plugins(plugins)
+    original = lrp.load_recipe(algorithm or "hga")
+    with blaming("--set"):
+        recipe = lrp.load_recipe(original, options.parse_pairs("--set", settings))
+    edited = algorithm and any(differing_keys(recipe, original))
+    changes = options.instance_changes(overrides, gamma, alpha, alpha_vehicle, alpha_depot)
+    instances = [
+        options.load_instance(name, changes, variants) if changes or variants else name
+        for name in instance_names
+    ]
+    conduct(
+        lambda watch: lrp.ablate(
+            instances,
+            out,
+            algorithm=recipe,
+            against=against or (original if edited else "ga"),
+            runs=runs,
+            seed=seed,
+            seconds=seconds,
+            generations=generations,
+            workers=workers,
+            progress=watch,
+        )
+    )

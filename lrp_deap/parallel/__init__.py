@@ -1,0 +1,1 @@
+"""Running tasks: one small interface, with a back end behind it."""

@@ -1,0 +1,117 @@
+"""Users' own code: loading plug-in files, telling when they change, and passing them to workers."""
+
+import hashlib
+import inspect
+import marshal
+import os
+import sys
+import sysconfig
+import traceback
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from types import ModuleType
+
+from lrp_deap.errors import InputError
+from lrp_deap.registry import Part, registry
+
+
+def load_plugin(path: str | os.PathLike[str]) -> None:
+    """Run a Python file so that what it defines is registered; again only if it has changed."""
+    file = Path(path).resolve()
+    if file.suffix != ".py" or not file.is_file():
+        raise InputError(f"{path}: a plug-in must be an existing .py file")
+    try:
+        _run_source(file, file.read_bytes())
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(file)]
+        raise InputError(f"{path}{''.join(lines[-1:])}: {type(error).__name__}: {error}") from error
+
+
+def _run_source(file: Path, source: bytes) -> None:
+    if registry().plugins.get(file) == source:
+        return
+    module = sys.modules[_module_name(file)] = ModuleType(_module_name(file))
+    module.__file__ = str(file)
+    exec(compile(source, file, "exec", dont_inherit=True), module.__dict__)
+    registry().plugins[file] = source
+
+
+def _module_name(file: Path) -> str:
+    return f"lrp_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
+
+
+def code_digest(parts: Iterable[Part]) -> list[str]:
+    """Changes when the user's code behind these parts does.
+
+    That is their modules, the user's modules that those import, and any plug-in that registers
+    no part, since there is no telling what else it affects.
+    """
+    own = [part for part in parts if not part.module.startswith("lrp_deap.")]
+    with_parts = {part.module for slot in registry().parts.values() for part in slot.values()}
+    loaded = {_module_name(file): source for file, source in registry().plugins.items()}
+    sources = [_function_source(part.function) for part in own]
+    pending, seen = {part.module for part in own} | (loaded.keys() - with_parts), set()
+    while pending:
+        seen.add(name := pending.pop())
+        module = sys.modules.get(name)
+        # A script also holds the study itself, whose edits must not discard finished runs.
+        if name != "__main__" and (file := getattr(module, "__file__", None)):
+            sources.append(loaded[name] if name in loaded else Path(file).read_bytes())
+        if module:
+            pending |= _users_imports(module) - seen
+    return sorted({hashlib.sha256(source).hexdigest() for source in sources})
+
+
+def _function_source(function: Callable[..., object], seen: tuple[object, ...] = ()) -> bytes:
+    """Its text, with the plain values and the script's functions that it refers to."""
+    code = getattr(function, "__code__", None)
+    if code is None or function in seen:
+        return b""
+    try:
+        pieces = [inspect.getsource(function).encode()]
+    except OSError:  # typed in at a prompt
+        pieces = [marshal.dumps(code, 2)]
+    if function.__module__ == "__main__":
+        names = inspect.getclosurevars(function)
+        for value in (*names.nonlocals.values(), *names.globals.values()):
+            if isinstance(value, int | float | str):
+                pieces.append(repr(value).encode())
+            elif inspect.isfunction(value) and value.__module__ == "__main__":
+                pieces.append(_function_source(value, (*seen, function)))
+    return b"\n".join(pieces)
+
+
+def _users_imports(module: ModuleType) -> set[str]:
+    installed = (
+        *(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")),
+        sys.base_prefix + "/lib",
+    )
+    homes = (inspect.getmodule(value) for value in vars(module).values())
+    return {
+        home.__name__
+        for home in homes
+        if home
+        and not home.__name__.startswith("lrp_deap")
+        and not (getattr(home, "__file__", None) or installed[0]).startswith(installed)
+    }
+
+
+def registrations() -> Callable[[], None]:
+    """A function that gives another process the plug-ins and parts that this one has now."""
+    files = {_module_name(file) for file in registry().plugins}
+    others = [
+        part
+        for slot in registry().parts.values()
+        for part in slot.values()
+        if part.module not in files and not part.module.startswith("lrp_deap.")
+    ]
+    return partial(_register, dict(registry().plugins), others)
+
+
+def _register(plugins: dict[Path, bytes], parts: list[Part]) -> None:
+    for file, source in plugins.items():
+        _run_source(file, source)
+    for part in parts:
+        registry().parts[part.slot][part.name] = part

@@ -1,0 +1,64 @@
+"""The study report: one HTML file that needs no other."""
+
+import base64
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from lrp_deap import __version__
+from lrp_deap.report.table import Table
+
+
+class Rendered(NamedTuple):
+    name: str
+    section: str
+    title: str
+    svg: bytes
+    png: bytes
+
+    @property
+    def address(self) -> str:
+        return f"data:image/svg+xml;base64,{base64.b64encode(self.svg).decode()}"
+
+
+class Picture(NamedTuple):
+    name: str
+    section: str
+    title: str
+    figure: Figure
+
+    def rendered(self) -> Rendered:
+        svg, png = io.BytesIO(), io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables have the name too
+            self.figure.savefig(png, format="png", dpi=130)
+            self.figure.set_layout_engine("none")  # laying out takes most of the time; once will do
+            self.figure.savefig(svg, format="svg", metadata={"Date": None})
+        return Rendered(self.name, self.section, self.title, svg.getvalue(), png.getvalue())
+
+
+def render_study(
+    name: str,
+    findings: Any,
+    facts: Mapping[str, Any],
+    tables: Sequence[Table],
+    pictures: Sequence[Rendered],
+) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("lrp_deap.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    return environment.get_template("study.html").render(
+        name=name,
+        findings=findings,
+        facts=facts,
+        tables={table.name: table for table in tables},
+        pictures=pictures,
+        version=__version__,
+    )

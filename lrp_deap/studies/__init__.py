@@ -1,0 +1,1 @@
+"""Studies and ablations: planning the runs, running and storing them, and their statistics."""

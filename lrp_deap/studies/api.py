@@ -1,0 +1,94 @@
+"""`run_study` and `ablate`: from a design to a folder of results."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from lrp_deap.errors import blaming
+from lrp_deap.evolution.budget import Budget
+from lrp_deap.evolution.recipe_files import Algorithm, load_recipe
+from lrp_deap.io.text import parse_toml, read_text
+from lrp_deap.model.instance import Instance
+from lrp_deap.plugins import load_plugin
+from lrp_deap.studies.ablation import plan_ablation
+from lrp_deap.studies.design import Design
+from lrp_deap.studies.export import export
+from lrp_deap.studies.jobs import Job, plan_jobs
+from lrp_deap.studies.results import StudyResults
+from lrp_deap.studies.runner import Watcher, choose_backend, run_missing
+from lrp_deap.studies.store import Manifest, Store
+
+PathLike = str | os.PathLike[str]
+
+
+def run_study(
+    study: PathLike | Mapping[str, Any],
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    progress: Watcher | None = None,
+) -> StudyResults:
+    """Run a study, given as a file or as a dict of the same keys, and write its report to `out`.
+
+    Runs that `out` holds already are not repeated. `workers` defaults to all cores.
+    """
+    file = None if isinstance(study, Mapping) else Path(study)
+    with blaming(file) if file else nullcontext():
+        design = Design.from_dict(parse_toml(read_text(file)) if file else study)
+        folder = file.parent if file else Path()
+        for plugin in design.plugins:
+            load_plugin(folder / plugin)
+        jobs = list(plan_jobs(design, folder))
+    manifest = Manifest(
+        name=design.name or (file.stem if file else "study"),
+        entries=tuple(job.entry for job in jobs),
+    )
+    return _conduct(manifest, jobs, Path(out), workers, progress)
+
+
+def ablate(
+    instances: Sequence[PathLike | Instance],
+    out: PathLike,
+    *,
+    algorithm: Algorithm = "hga",
+    against: Algorithm = "ga",
+    runs: int = 20,
+    seed: int = 1,
+    seconds: float | None = None,
+    generations: int | None = None,
+    workers: int | None = None,
+    progress: Watcher | None = None,
+) -> StudyResults:
+    """Run each of two recipes with the other's value for each key in which they differ.
+
+    All share one budget: the one given here, or else that of `algorithm`.
+    """
+    first = load_recipe(algorithm)
+    ablation = plan_ablation(first, load_recipe(against))
+    budget = Budget(seconds=seconds, generations=generations).limits or first.budget.limits
+    listed = [instances] if isinstance(instances, str | os.PathLike | Instance) else list(instances)
+    design = Design.from_dict(
+        {"instances": listed, "algorithms": ablation.recipes, "runs": runs, "seed": seed} | budget
+    )
+    jobs, pair = list(plan_jobs(design, Path())), tuple(ablation.recipes)[:2]
+    manifest = Manifest(
+        name=f"Ablation of {' against '.join(pair)}",
+        notes=tuple(ablation.notes),
+        ablated=pair,
+        swaps=tuple(ablation.swaps),
+        entries=tuple(job.entry for job in jobs),
+    )
+    return _conduct(manifest, jobs, Path(out), workers, progress)
+
+
+def _conduct(
+    manifest: Manifest, jobs: list[Job], out: Path, workers: int | None, watch: Watcher | None
+) -> StudyResults:
+    backend, store = choose_backend(workers), Store(out)
+    store.begin(manifest)
+    run_missing(jobs, store, backend, watch)
+    results = StudyResults(out)
+    export(results)
+    return results

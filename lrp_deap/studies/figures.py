@@ -1,0 +1,61 @@
+"""Which figures a study gets, and the numbers in each."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from lrp_deap.report import plots
+from lrp_deap.report.page import Picture
+from lrp_deap.studies.cells import Cell
+from lrp_deap.studies.results import StudyResults
+
+
+def study_pictures(results: StudyResults) -> Iterator[Picture]:
+    for number, cell in enumerate(results.cells, 1):
+        if effects := [row for row in results.effects if cell.columns.items() <= row.items()]:
+            yield Picture(f"effects-{number}", "effects", cell.label, _effects(cell, effects))
+    yield from _heat_maps(results)
+    for number, cell in enumerate(results.cells, 1):
+        curves = {name: [run.outcome.curve for run in runs] for name, runs in cell.runs.items()}
+        costs = {name: cell.costs(name) for name in cell.runs}
+        reference = (
+            ("optimum", cell.optimum) if cell.optimum else ("best known", cell.first.best_known)
+        )
+        figure = plots.convergence_and_spread(cell.label, curves, costs, *reference)
+        yield Picture(f"case-{number}", "cases", cell.label, figure)
+
+
+def _effects(cell: Cell, rows: list[dict[str, Any]]) -> Any:
+    rows = sorted(rows, key=lambda row: list(cell.runs).index(row["recipe"]))
+    effects = [
+        plots.Effect(
+            f"{row['recipe']}, {row['key']}: {row['own']} → {row['other']}",
+            row["change"],
+            row["change_low"],
+            row["change_high"],
+            row["verdict"],
+        )
+        for row in rows
+    ]
+    return plots.effects(cell.label, effects)
+
+
+def _heat_maps(results: StudyResults) -> Iterator[Picture]:
+    """The first two swept keys span a map; with only one, the algorithms are its rows."""
+    entries = results.manifest.entries
+    swept = [
+        key
+        for key in entries[0].point
+        if any(e.point[key] != entries[0].point[key] for e in entries)
+    ]
+    if not swept:
+        return
+    across, down = swept[0], swept[1] if swept[1:] else "algorithm"
+    figures: dict[str, dict[str, plots.Grid]] = {}
+    for row in results.summary:
+        title = ", ".join([row["instance"], *(f"{key}={row[key]}" for key in swept[2:])])
+        grid = figures.setdefault(title, {}).setdefault(row["algorithm"] if swept[1:] else "", {})
+        grid[str(row[down]), str(row[across])] = row["mean"], row["feasible_share"]
+    for number, (title, grids) in enumerate(figures.items(), 1):
+        yield Picture(
+            f"sweep-{number}", "sweeps", title, plots.heat_maps(title, grids, across, down)
+        )

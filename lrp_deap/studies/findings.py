@@ -1,0 +1,130 @@
+"""A study's results in words: who won, how surely, and what a reader must know."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from lrp_deap.errors import some
+from lrp_deap.studies.results import StudyResults
+from lrp_deap.studies.rows import NO_DIFFERENCE, TOO_FEW, Row
+
+_OPPOSITE = {"better": "worse", "worse": "better"}
+
+
+class Findings(NamedTuple):
+    headline: str
+    evidence: list[str]
+    cautions: list[str]
+
+
+def find(results: StudyResults) -> Findings:
+    cautions = _cautions(results)
+    if not any(row["feasible"] for row in results.runs):
+        return Findings("No run found a feasible plan.", [], cautions)
+    if len(results.ranking) < 2:
+        return Findings(f"{results.algorithms[0]} ran alone, so nothing is compared.", [], cautions)
+    leader, *rivals = (row["algorithm"] for row in results.ranking)
+    records = {rival: _record(results.comparisons, leader, rival) for rival in rivals}
+    evidence = [_describe(leader, rival, record) for rival, record in records.items()]
+    if (p := results.ranking[0]["friedman_p"]) is not None:
+        evidence.append(f"Friedman's test of the ranks over all cases gives p = {p:.2g}.")
+    return Findings(_headline(leader, records), evidence + _effects(results), cautions)
+
+
+def _record(comparisons: list[Row], leader: str, rival: str) -> Counter[str]:
+    return Counter(
+        _seen_by(leader, row)
+        for row in comparisons
+        if {row["algorithm"], row["against"]} == {leader, rival}
+    )
+
+
+def _seen_by(algorithm: str, comparison: Row) -> str:
+    verdict: str = comparison["verdict"]
+    return verdict if comparison["algorithm"] == algorithm else _OPPOSITE.get(verdict, verdict)
+
+
+def _headline(leader: str, records: dict[str, Counter[str]]) -> str:
+    if all(set(record) == {TOO_FEW} for record in records.values()):
+        return f"{leader} ranks first, but there are too few runs to tell that from chance."
+    beaten = [rival for rival, record in records.items() if record["better"] > record["worse"]]
+    if not beaten:
+        return "No clear winner: no algorithm is reliably ahead."
+    if len(beaten) < len(records):
+        level = ", ".join(rival for rival in records if rival not in beaten)
+        return f"{leader} beats {', '.join(beaten)}, but is not clearly ahead of {level}."
+    if all(set(record) == {"better"} for record in records.values()):
+        return f"{leader} wins, clearly and in every case."
+    return f"{leader} wins overall, though not clearly in every case."
+
+
+def _describe(leader: str, rival: str, record: Counter[str]) -> str:
+    return f"{leader} against {rival}: {_tally(record)}."
+
+
+def _tally(record: Counter[str]) -> str:
+    words = {
+        "better": "significantly better",
+        "worse": "significantly worse",
+        NO_DIFFERENCE: NO_DIFFERENCE,
+        TOO_FEW: "too few runs for a test",
+    }
+    total = record.total()
+    return "; ".join(
+        text + (f" in {record[verdict]} of {total} cases" if total > 1 else "")
+        for verdict, text in words.items()
+        if record[verdict]
+    )
+
+
+def _effects(results: StudyResults) -> list[str]:
+    """What the first recipe loses by giving up each of its values."""
+    lines = []
+    for swap in results.manifest.swaps:
+        if swap.host == results.manifest.ablated[0]:
+            rows = [row for row in results.effects if row["algorithm"] == swap.variant]
+            changes = [row["change"] for row in rows if row["change"] is not None]
+            size = f"mean cost {sum(changes) / len(changes):+.3g}%, " if changes else ""
+            verdicts = _tally(Counter(row["verdict"] for row in rows))
+            lines.append(f"{swap.variant} instead of {swap.own}: {size}{verdicts}.")
+    return lines
+
+
+def _cautions(results: StudyResults) -> list[str]:
+    cautions = list(results.manifest.notes)
+    if results.missing:
+        cautions.append(f"{results.missing} runs are yet to be done.")
+    errors = Counter(
+        (row["algorithm"], row["error"].strip().splitlines()[-1])
+        for row in results.runs
+        if row["error"]
+    )
+    cautions += (
+        f"{n} run(s) of {name} failed: {error}" for (name, error), n in errors.most_common(5)
+    )
+    without = Counter(row["algorithm"] for row in results.runs if not row["feasible"])
+    if without:
+        counts = some([f"{name} {count}" for name, count in without.items()], 8)
+        cautions.append(
+            f"Runs without a feasible plan: {counts}. "
+            "They are left out of means, and rank last in tests."
+        )
+    for cell in results.cells:
+        budgets = {name: runs[0].entry.budget for name, runs in cell.runs.items()}
+        if len(set(budgets.values())) > 1:
+            listed = "; ".join(f"{name}, {budget}" for name, budget in budgets.items())
+            cautions.append(f"The budgets differ, so this is no even contest: {listed}.")
+            break
+    if unproven := {
+        row["instance"] for row in results.runs if row["optimal"] is False and row["feasible"]
+    }:
+        cautions.append(
+            f"exact ran out of time on {some(sorted(unproven), 8)}; "
+            "those plans are not proven optimal."
+        )
+    versions = {run.outcome.plan.run.get("version") for run in results.finished if run.outcome.plan}
+    if len(versions) > 1:
+        cautions.append(
+            "The runs come from several versions of lrp-deap: "
+            f"{', '.join(sorted(map(str, versions)))}."
+        )
+    return cautions

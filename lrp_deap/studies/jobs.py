@@ -1,0 +1,124 @@
+"""The runs of a study, each named by a digest of everything that decides its result."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lrp_deap.errors import InputError, blaming
+from lrp_deap.evolution.budget import Budget
+from lrp_deap.evolution.recipe import BUDGET_KEYS, Exact, Recipe
+from lrp_deap.evolution.recipe_files import load_algorithm, load_recipe, resolve
+from lrp_deap.model.instance import Instance
+from lrp_deap.model.overrides import override
+from lrp_deap.plugins import code_digest
+from lrp_deap.registry import SLOTS
+from lrp_deap.studies.design import Design, find_instances, read_best_known, split_point, sweep_axes
+from lrp_deap.studies.store import Entry
+
+Method = Recipe | Exact
+
+
+@dataclass(frozen=True)
+class Job:
+    entry: Entry
+    instance: Instance
+    method: Method
+    budget: Budget
+
+
+def plan_jobs(design: Design, folder: Path) -> Iterator[Job]:
+    """Every run, so that a fault in any of them shows before the first starts."""
+    axes = sweep_axes(design.sweep)
+    points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    methods = _methods(
+        design, folder, budget_swept=any(f"set.{key}" in axes for key in BUDGET_KEYS)
+    )
+    best_known = read_best_known(folder / design.best_known) if design.best_known else {}
+    swept_methods = [_swept(methods, split_point(point)[1]) for point in points]
+    for label, original in find_instances(design.instances, folder):
+        for point, of_point in zip(points, swept_methods, strict=True):
+            changes = split_point(point)[0]
+            if design.variants:
+                changes["variants"] = list(dict.fromkeys([*original.variants, *design.variants]))
+            with blaming(label):
+                instance = override(original, changes)
+            content = _digest(instance.to_dict())
+            # A published cost is no yardstick for a changed instance.
+            reference = (
+                best_known.get(label, best_known.get(Path(label).name))
+                if instance == original
+                else None
+            )
+            for (name, (method, code)), seed in product(
+                of_point.items(), range(design.seed, design.seed + design.runs)
+            ):
+                budget = method.budget.for_customers(len(instance.customers))
+                settings = {
+                    key: value for key, value in method.to_table().items() if key not in BUDGET_KEYS
+                }
+                entry = Entry(
+                    key=_digest([content, settings, budget.limits, code, seed]),
+                    instance=label,
+                    problem=content,
+                    point=point,
+                    levels=instance.levels,
+                    algorithm=name,
+                    budget=str(method.budget),
+                    seed=seed,
+                    best_known=reference,
+                )
+                yield Job(entry, instance, method, budget)
+
+
+def _methods(design: Design, folder: Path, budget_swept: bool) -> dict[str, Method]:
+    """Each algorithm with the study's budget, unless it names its own."""
+    methods, shared = {}, {}
+    for name, algorithm in design.algorithms.items():
+        with blaming(f"algorithms.{name}"):
+            method = resolve(algorithm, folder)
+            has_own = isinstance(algorithm, Mapping) and any(
+                key in algorithm for key in BUDGET_KEYS
+            )
+            # A proof keeps its own time limit, rather than be cut short by a heuristic's.
+            if not has_own and isinstance(method, Recipe):
+                shared[name] = method = load_algorithm(method, design.budget.limits)
+            methods[name] = method
+    budgets = {name: str(method.budget) or "none" for name, method in shared.items()}
+    if not budget_swept and (len(set(budgets.values())) > 1 or "none" in budgets.values()):
+        listed = "; ".join(f"{name}: {budget}" for name, budget in budgets.items())
+        raise InputError(
+            f"the recipes share no budget ({listed}). Give one of {', '.join(BUDGET_KEYS)}"
+        )
+    return methods
+
+
+def _swept(
+    methods: dict[str, Method], settings: dict[str, Any]
+) -> dict[str, tuple[Method, list[str]]]:
+    """Each algorithm under these settings, with the digest of its users' code."""
+    swept: dict[str, tuple[Method, list[str]]] = {}
+    for name, method in methods.items():
+        parts = []
+        if isinstance(method, Recipe):
+            with blaming(f"sweep, for {name}"):
+                method = load_recipe(method, settings)
+            parts = [method.part(slot) for slot in SLOTS]
+        swept[name] = method, code_digest(parts)
+    return swept
+
+
+def _digest(value: Any) -> str:
+    def describe(item: Any) -> Any:
+        if isinstance(item, np.ndarray):
+            return hashlib.sha256(item.tobytes()).hexdigest()
+        return getattr(item, "__qualname__", None) or repr(item)
+
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=describe).encode()).hexdigest()[
+        :24
+    ]

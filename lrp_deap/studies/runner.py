@@ -1,0 +1,86 @@
+"""Doing the runs that a study's folder lacks, and saving each as it ends."""
+
+import traceback
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from typing import NamedTuple
+
+from lrp_deap.errors import InputError, OperatorError, UnservableError
+from lrp_deap.evolution.budget import Clock
+from lrp_deap.evolution.evolving import Result
+from lrp_deap.parallel.backend import Backend, Lost, Serial, usable_cores
+from lrp_deap.parallel.pool import Pool
+from lrp_deap.plugins import registrations
+from lrp_deap.solving import run_method
+from lrp_deap.studies.jobs import Job
+from lrp_deap.studies.store import Outcome, Store
+
+_CURVE_STEPS = 50
+
+
+class Progress(NamedTuple):
+    total: int
+    done: int  # the reused included
+    reused: int
+    failed: int
+
+
+Watcher = Callable[[Progress], None]
+
+
+def choose_backend(workers: int | None) -> Backend:
+    if workers is not None and workers < 1:
+        raise InputError(f"workers: must be at least 1, not {workers}")
+    return Serial() if workers == 1 else Pool(workers or usable_cores(), registrations())
+
+
+def run_missing(jobs: Sequence[Job], store: Store, backend: Backend, watch: Watcher | None) -> None:
+    """A run that failed is tried again; one that ended otherwise never is."""
+    distinct = {job.entry.key: job for job in reversed(jobs)}
+    missing = [job for key, job in reversed(distinct.items()) if _needs_running(store.load(key))]
+    reused = len(distinct) - len(missing)
+    progress = Progress(len(distinct), reused, reused, 0)
+    if watch:
+        watch(progress)
+    with closing(backend.run(perform, missing)) as results:
+        for job, result in results:
+            outcome = Outcome(error=result.reason) if isinstance(result, Lost) else result
+            store.save(job.entry.key, outcome)
+            progress = progress._replace(
+                done=progress.done + 1, failed=progress.failed + bool(outcome.error)
+            )
+            if watch:
+                watch(progress)
+
+
+def _needs_running(outcome: Outcome | None) -> bool:
+    return outcome is None or outcome.error is not None
+
+
+def perform(job: Job) -> Outcome:
+    try:
+        clock = Clock(count_loading=False)
+        result = run_method(job.instance, job.method, job.budget, job.entry.seed, clock)
+    except UnservableError as error:
+        return Outcome(unservable=str(error))
+    except (InputError, OperatorError) as error:
+        return Outcome(error=str(error))
+    except Exception:
+        return Outcome(error=traceback.format_exc())
+    return Outcome(
+        plan=result.plan,
+        seconds=result.seconds,
+        cpu_seconds=result.cpu_seconds,
+        generations=result.generations,
+        evaluations=result.evaluations,
+        curve=_curve(result),
+    )
+
+
+def _curve(result: Result) -> tuple[float | None, ...]:
+    if not result.logbook:
+        return ()
+    shares, costs = result.logbook.select("progress", "best")
+    reached = (bisect_right(shares, step / _CURVE_STEPS + 1e-9) for step in range(_CURVE_STEPS + 1))
+    return tuple(costs[count - 1] if count else None for count in reached)

@@ -1,0 +1,97 @@
+"""A study's folder: what was asked for in `study.json`, and each finished run in `runs/`."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from lrp_deap.errors import InputError, blaming
+from lrp_deap.io.output import format_json, write_atomically
+from lrp_deap.io.text import parse_json, read_text
+from lrp_deap.model.instance import Levels
+from lrp_deap.model.plan import Plan
+from lrp_deap.model.record import Record
+
+
+class Entry(Record):
+    """One run that the study asks for. Entries with the same key share one outcome."""
+
+    key: str = Field(pattern="^[0-9a-f]+$")
+    instance: str
+    problem: str  # a digest of the instance as the sweep changed it
+    point: dict[str, Any]
+    levels: Levels
+    algorithm: str
+    budget: str
+    seed: int
+    best_known: float | None = None
+
+
+class Swap(Record):
+    """In an ablation, `variant` is `host` with the other recipe's value for one key."""
+
+    key: str
+    host: str
+    variant: str
+    own: str
+    other: str
+
+
+class Manifest(Record):
+    format: Literal["lrp-study"] = "lrp-study"
+    version: Literal[1] = 1
+    name: str
+    notes: tuple[str, ...] = ()
+    ablated: tuple[str, ...] = ()  # an ablation's two recipes
+    swaps: tuple[Swap, ...] = ()
+    entries: tuple[Entry, ...]
+
+
+class Outcome(Record):
+    """How a run ended: with a plan, with the reason that none can exist, or with an error."""
+
+    format: Literal["lrp-run"] = "lrp-run"
+    version: Literal[1] = 1
+    plan: Plan | None = None
+    unservable: str | None = None
+    error: str | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    generations: int | None = None
+    evaluations: int | None = None
+    curve: tuple[float | None, ...] = ()  # the best cost at even shares of the budget, 0 to 1
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._manifest = folder / "study.json"
+
+    def begin(self, manifest: Manifest) -> None:
+        """Claim the folder. Runs that an earlier design left stay, but are not reported."""
+        if self._manifest.exists():
+            self.read_manifest()  # so that someone else's study.json is not overwritten
+        try:
+            (self.folder / "runs").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{self.folder}: cannot be a study's folder: {error.strerror}"
+            ) from None
+        write_atomically(self._manifest, format_json(manifest.model_dump()))
+
+    def read_manifest(self) -> Manifest:
+        with blaming(self._manifest):
+            return Manifest.from_dict(parse_json(read_text(self._manifest)))
+
+    def save(self, key: str, outcome: Outcome) -> None:
+        write_atomically(self._path(key), format_json(outcome.model_dump()))
+
+    def load(self, key: str) -> Outcome | None:
+        """None for a run that is yet to be done, or whose file is damaged."""
+        try:
+            return Outcome.from_dict(parse_json(read_text(self._path(key))))
+        except InputError:
+            return None
+
+    def _path(self, key: str) -> Path:
+        return self.folder / "runs" / f"{key}.json"

@@ -1,0 +1,77 @@
+"""Which of a study's numbers go into the tables that people read, and in what form."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from lrp_deap.report.table import Column, Table
+from lrp_deap.studies.results import StudyResults
+from lrp_deap.studies.rows import COST_PARTS, Row
+
+
+def study_tables(results: StudyResults) -> list[Table]:
+    swept = list(results.manifest.entries[0].point)
+    case = [Column("instance", "instance"), *(Column(key, key) for key in swept)]
+    cost = (
+        "{:,.0f}"
+        if min((cell.lowest for cell in results.cells), default=0) >= 10_000
+        else "{:,.2f}"
+    )
+    algorithm = Column("algorithm", "algorithm")
+    test = [
+        Column("change", "cost %", "{:+.2f}"),
+        Column(("change_low", "change_high"), "95% interval", "{:+.2f} to {:+.2f}"),
+        Column("wins", "A", "{:.2f}"),
+        Column("p_holm", "p (Holm)", "{:.2g}"),
+        Column("verdict", "verdict"),
+    ]
+    if not all(row["feasible"] for row in results.runs):
+        test.insert(
+            2, Column(("feasible_share", "against_feasible_share"), "feasible", "{:.0%} vs {:.0%}")
+        )
+    overall = [
+        algorithm,
+        Column("mean_rank", "mean rank", "{:.2f}"),
+        Column("deviation", "above the best found", "{:.2%}"),
+        Column("gap", "gap %", "{:.3f}"),
+        Column("feasible_share", "feasible", "{:.0%}"),
+        Column("cpu_seconds", "CPU s", "{:.2f}"),
+    ]
+    summary = [
+        *(Column(name, name, cost) for name in ("best", "worst", "mean", "std")),
+        Column(("mean_low", "mean_high"), "95% interval", f"{cost} to {cost}"),
+        Column("deviation", "deviation", "{:.4f}"),
+        *overall[3:],
+    ]
+    parts = [
+        *(Column(part, part, cost) for part in COST_PARTS),
+        Column("mean", "total", cost),
+        *(Column(name, name, "{:,.1f}") for name in ("depots", "routes", "distance")),
+    ]
+    swap = [
+        Column("recipe", "recipe"),
+        Column("key", "key"),
+        Column(("own", "other"), "change", "{} to {}", left=True),
+    ]
+    pair = [algorithm, Column("against", "against")]
+    tables = [
+        Table.of(
+            "ranking",
+            "Overall",
+            overall,
+            [_overall(row, results.summary) for row in results.ranking],
+        ),
+        Table.of("effects", "What each difference is worth", case + swap + test, results.effects),
+        Table.of("summary", "Cost by case", [*case, algorithm, *summary], results.summary),
+        Table.of("comparisons", "Tests", case + pair + test, results.comparisons),
+        Table.of("parts", "Mean cost by part", [*case, algorithm, *parts], results.summary),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _overall(rank: Row, summary: Sequence[Row]) -> Row:
+    """An algorithm's rank, with its means over the cases."""
+    own, means = [row for row in summary if row["algorithm"] == rank["algorithm"]], {}
+    for name in ("deviation", "gap", "feasible_share", "cpu_seconds"):
+        known = [row[name] for row in own if row[name] is not None]
+        means[name] = fmean(known) if known else None
+    return rank | means
