@@ -16,8 +16,9 @@ LAYERS = [
     {"evolution", "exact"},
     {"io", "parallel"},
     {"plugins"},
-    {"registry"},
+    {"variants"},
     {"model"},
+    {"registry"},
     {"compiling", "errors"},
     {"__init__"},
 ]
@@ -41,8 +42,11 @@ def wrong_imports(root: Path) -> Iterator[str]:
 
 
 def _imported_layers(path: Path, module: tuple[str, ...]) -> Iterator[tuple[int, str]]:
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if not isinstance(node, ast.Import | ast.ImportFrom):
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    guards = [n for n in nodes if isinstance(n, ast.If) and ast.unparse(n.test) == "TYPE_CHECKING"]
+    for_types = [statement for guard in guards for statement in guard.body]
+    for node in nodes:
+        if not isinstance(node, ast.Import | ast.ImportFrom) or node in for_types:
             continue
         base: list[str] = []
         if isinstance(node, ast.ImportFrom):

@@ -1,4 +1,4 @@
-"""Location-routing on DEAP. The names in `__init__.pyi`, and `lrp_deap.testing`, are public."""
+"""Location-routing on DEAP. Public: the names in `__init__.pyi`, `variants` and `testing`."""
 
 from pathlib import Path
 

@@ -2,6 +2,7 @@ from .errors import (
     InputError as InputError,
     OperatorError as OperatorError,
     UnservableError as UnservableError,
+    VariantError as VariantError,
 )
 from .evolution.adapter import on_segment as on_segment
 from .evolution.evolving import (

@@ -3,13 +3,15 @@
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,14 +27,33 @@ _HELPER = {
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    with _own_cache() as cached:
+        compile_it = numba.njit(
+            cache=cached, nogil=True, no_cfunc_wrapper=True, error_model="numpy"
+        )
+        return cast(Function, compile_it(function))
+
+
+@cache
+def callback(function: Callable[[int], float]) -> Any:
+    """Compile, now, a function that kernels call by its `address`. It is cached on disk."""
+    with _own_cache() as cached, compiling_variants():
+        return numba.cfunc("float64(int64)", cache=cached, error_model="numpy")(function)
+
+
+def compiling_variants() -> AbstractContextManager[object]:
+    """Tell the clocks that this is compiling, which Numba does not do for a C function."""
+    context: AbstractContextManager[object] = event.trigger_event("numba:compile", {"variants": 1})
+    return context
+
+
+@contextmanager
+def _own_cache() -> Iterator[bool]:
+    """Numba reads this setting as it decorates, so other users of Numba never see ours."""
     folder = _cache_folder()
-    compile_it = numba.njit(
-        cache=folder is not None, nogil=True, no_cfunc_wrapper=True, error_model="numpy"
-    )
-    # Numba reads this setting as it decorates, so other users of Numba never see ours.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(Function, compile_it(function))
+        yield folder is not None
     finally:
         numba.config.CACHE_DIR = theirs
 
@@ -45,6 +66,12 @@ def helper(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a helper into each of its callers: for those that run many times a step."""
     return cast(Function, _widening(numba.njit(forceinline=True, **_HELPER)(function)))
+
+
+def viewer(function: Function) -> Function:
+    """Like `inlined`, for one that returns an array, which Numba allows only with its runtime."""
+    options = _HELPER | {"_nrt": True}
+    return cast(Function, _widening(numba.njit(forceinline=True, **options)(function)))
 
 
 def _widening(dispatcher: Any) -> Any:
@@ -88,6 +115,7 @@ def _fingerprint() -> str:
     # In a checkout the operators lie beside the package; once installed, inside it.
     folders = [package] if (package / "operators").is_dir() else [package, package / "../operators"]
     for path in sorted(path for folder in folders for path in folder.rglob("*.py")):
-        if b"lrp_deap.compiling" in (source := path.read_bytes()):
+        source = path.read_bytes()
+        if b"lrp_deap.compiling" in source or path.name == "layouts.py":
             digest.update(source)
     return digest.hexdigest()[:16]

@@ -1,8 +1,10 @@
 """The errors that a user can cause, and the wording they share."""
 
-from collections.abc import Iterable, Iterator
+import traceback
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -15,6 +17,20 @@ class UnservableError(ValueError):
 
 class OperatorError(RuntimeError):
     """A toolbox part raised an exception, or returned something that it may not."""
+
+
+class VariantError(RuntimeError):
+    """A variant's hook raised an exception, or returned something that it may not."""
+
+
+def failure(error: Exception, function: Callable[..., object]) -> str:
+    """What a user's function raised, and on which line of its file."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own_file = getattr(getattr(function, "__code__", None), "co_filename", None)
+    places = [
+        f" at {Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == own_file
+    ]
+    return f"raised {type(error).__name__}{''.join(places[-1:])}: {error}"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

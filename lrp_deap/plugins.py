@@ -7,12 +7,14 @@ import os
 import sys
 import sysconfig
 import traceback
+import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from types import ModuleType
 
 from lrp_deap.errors import InputError
+from lrp_deap.model.variant import SlowVariantWarning, Variant
 from lrp_deap.registry import Part, registry
 
 
@@ -42,17 +44,22 @@ def _module_name(file: Path) -> str:
     return f"lrp_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
 
 
-def code_digest(parts: Iterable[Part]) -> list[str]:
-    """Changes when the user's code behind these parts does.
+def code_digest(parts: Iterable[Part], variants: Iterable[Variant]) -> list[str]:
+    """Changes when the user's code behind these parts and variants does.
 
     That is their modules, the user's modules that those import, and any plug-in that registers
-    no part, since there is no telling what else it affects.
+    neither, since there is no telling what else it affects.
     """
     own = [part for part in parts if not part.module.startswith("lrp_deap.")]
-    with_parts = {part.module for slot in registry().parts.values() for part in slot.values()}
+    theirs = [variant for variant in variants if not variant.built_in]
+    known = {part.module for slot in registry().parts.values() for part in slot.values()}
+    known |= {variant.module for variant in registry().variants.values()}
     loaded = {_module_name(file): source for file, source in registry().plugins.items()}
     sources = [_function_source(part.function) for part in own]
-    pending, seen = {part.module for part in own} | (loaded.keys() - with_parts), set()
+    for hook in (hook for variant in theirs for hook in variant.hooks):
+        sources.append(_function_source(hook.function) + repr(hook.at_most).encode())
+    pending = {part.module for part in own} | {variant.module for variant in theirs}
+    pending, seen = pending | (loaded.keys() - known), set()
     while pending:
         seen.add(name := pending.pop())
         module = sys.modules.get(name)
@@ -99,7 +106,7 @@ def _users_imports(module: ModuleType) -> set[str]:
 
 
 def registrations() -> Callable[[], None]:
-    """A function that gives another process the plug-ins and parts that this one has now."""
+    """A function that gives another process the plug-ins, parts and variants of this one."""
     files = {_module_name(file) for file in registry().plugins}
     others = [
         part
@@ -107,11 +114,14 @@ def registrations() -> Callable[[], None]:
         for part in slot.values()
         if part.module not in files and not part.module.startswith("lrp_deap.")
     ]
-    return partial(_register, dict(registry().plugins), others)
+    variants = [v for v in registry().variants.values() if v.module not in files and not v.built_in]
+    return partial(_register, dict(registry().plugins), others, variants)
 
 
-def _register(plugins: dict[Path, bytes], parts: list[Part]) -> None:
+def _register(plugins: dict[Path, bytes], parts: list[Part], variants: list[Variant]) -> None:
+    warnings.simplefilter("ignore", SlowVariantWarning)  # the first process has said so
     for file, source in plugins.items():
         _run_source(file, source)
     for part in parts:
         registry().parts[part.slot][part.name] = part
+    registry().variants.update({variant.name: variant for variant in variants})

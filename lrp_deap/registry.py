@@ -1,4 +1,4 @@
-"""Where parts, recipes and named instances are registered: by us, a package or a plug-in file."""
+"""Where parts, recipes, variants and named instances are registered, by us or by a plug-in."""
 
 import inspect
 import os
@@ -14,6 +14,7 @@ from lrp_deap.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from lrp_deap.model.instance import Instance
+    from lrp_deap.model.variant import Variant
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 GenomeKind = Literal["segments", "keys", "any"]
@@ -67,6 +68,7 @@ class Registry:
     parts: dict[str, dict[str, Part]] = field(default_factory=lambda: {s: {} for s in SLOTS})
     recipes: dict[str, Path] = field(default_factory=dict)
     instances: dict[str, Callable[[], "Instance"]] = field(default_factory=dict)
+    variants: dict[str, "Variant"] = field(default_factory=dict)
     # The problem's own module sets these two.
     register_problem: Callable[[Any], None] = field(init=False)
     generator: Callable[..., "Instance"] = field(init=False)

@@ -53,9 +53,10 @@ def run_method(
     clock: Clock,
     callback: Callback | None = None,
 ) -> Result:
-    if isinstance(method, Recipe):
-        return run_toolbox(Toolbox(instance, method, seed), budget, clock, callback)
-    return _prove(Toolbox(instance, load_recipe("memetic"), seed), budget, clock, callback)
+    recipe = method if isinstance(method, Recipe) else load_recipe("memetic")
+    with clock.skipping_compilation():
+        toolbox = Toolbox(instance, recipe, seed)
+    return (run_toolbox if method is recipe else _prove)(toolbox, budget, clock, callback)
 
 
 def _prove(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | None) -> Result:
@@ -65,7 +66,7 @@ def _prove(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | 
     from lrp_deap.exact.proof import Proof
 
     problem, run, seconds = toolbox.problem, toolbox.run, budget.seconds or math.inf
-    sets = customer_sets(problem.arrays)
+    sets = customer_sets(problem.rules)
     warm_up = Budget(generations=_WARM_UP_GENERATIONS, seconds=_WARM_UP_SHARE * seconds)
     try:
         result, stopped = run_toolbox(toolbox, warm_up, clock, None), False
@@ -84,7 +85,7 @@ def _prove(toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | 
         return stopped or run.must_stop
 
     deadline = Deadline(lambda: seconds - clock.seconds, time_is_up)
-    proof = Proof(problem.instance, problem.arrays, result.plan, deadline)
+    proof = Proof(problem.rules, result.plan, deadline)
     with deferred_interrupt(run), clock.skipping_compilation():
         proof.run(sets)
     result = _with_proof(result, proof.plan, proof.complete, proof.lower_bound, toolbox)

@@ -5,10 +5,10 @@ from numpy.random import Generator
 from lrp_deap import Genome, Problem, Run, part
 from lrp_deap.evolution.genome import Individual
 
-from .options import Positive, Rate, Size
+from .options import Count, Positive, Rate, Size
+from .search.cut import OVERLOAD, Moves
 from .search.draft import Draft
 from .search.pool import pool_of
-from .search.region import Moves
 from .search.sweep import Effort, sweep
 
 
@@ -35,31 +35,19 @@ def ruin_recreate(
     transfer_rate: Rate = 0.02,
     feasible_share: Rate = 0.5,
     adapt: Rate = 0.005,
-    fresh_rate: Rate = 0.02,
-    abort: float = 2,
-    overload: float = 0.3,
+    new_route_rate: Rate = 0.02,
     overload_rate: Rate = 0.3,
-    partition_every: int = 4,
-    longest_string: float = 10,
+    partition_every: Count = 4,
 ) -> tuple[Genome]:
     """Compiled annealing by removal and reinsertion; the population shares `steps` a visit."""
     if run.must_stop:
         return (genome,)
-    moves = Moves(
-        removals=removals,
-        reseat_rate=reseat_rate,
-        transfer_rate=transfer_rate,
-        feasible_share=feasible_share,
-        adapt=adapt,
-        fresh_rate=fresh_rate,
-        abort=abort,
-        overload=overload if rng.random() < overload_rate else 0,
-        longest_string=longest_string,
-    )
-    draft = Draft(problem.arrays, problem.tours(genome), rng, moves)
+    overload = OVERLOAD if rng.random() < overload_rate else 0
+    moves = Moves(removals, reseat_rate, transfer_rate, new_route_rate, overload)
+    draft = Draft(problem.rules, problem.tours(genome), rng, moves)
     if partition_every and run.generation >= run.memory.get("partitioned", 0) + partition_every:
         run.memory["partitioned"] = run.generation
-        draft.periods = pool_of(problem.arrays, run).recombine(problem.tours(run.incumbent), run)
+        draft.periods = pool_of(problem.rules, run).recombine(problem.tours(run.incumbent), run)
     hot *= spread ** (2 * rng.random() - 1)
     sweep(draft, Effort(steps / max(1, len(run.population)), region, hot, cold), run)
     improved = problem.from_tours(draft.periods)

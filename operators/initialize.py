@@ -38,12 +38,14 @@ def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Ge
     def hurry(share: float) -> bool:
         return run.interrupted or (seconds is not None and run.seconds > share * seconds)
 
-    sets = promising_sets(haulage_of(problem, run), rng, lambda: hurry(_PREPARING_SHARE / 2))
+    sets = promising_sets(
+        problem.rules, haulage_of(problem, run), rng, lambda: hurry(_PREPARING_SHARE / 2)
+    )
     population: list[Genome] = []
     for depots in islice(cycle(sets), n):
         if population and hurry(_PREPARING_SHARE):
             break
-        draft = Draft(problem.arrays, [[] for _ in present], rng)
+        draft = Draft(problem.rules, [[] for _ in present], rng)
         for period, due in enumerate(present):
             draft.insert(
                 period, np.flatnonzero(due), prepaid=np.flatnonzero(depots.is_open).tolist()

@@ -43,7 +43,7 @@ def route_exchange(
     one: Genome, other: Genome, *, rng: Generator, problem: Problem
 ) -> tuple[Genome, Genome]:
     """Exchange the routes around a random customer, and reinsert whoever is left over."""
-    children = exchange_routes(problem.arrays, problem.tours(one), problem.tours(other), rng)
+    children = exchange_routes(problem.rules, problem.tours(one), problem.tours(other), rng)
     one.genes, other.genes = (problem.from_tours(child).genes for child in children)
     return one, other
 

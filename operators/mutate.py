@@ -13,9 +13,8 @@ from .options import Rate
 from .search.depot_move import move_depots
 from .search.draft import Draft
 from .search.haulage import haulage_of
-from .search.region import Moves
+from .search.refit import refit
 from .search.squeeze import squeeze
-from .search.sweep import Effort
 
 
 @part("mutate")
@@ -66,16 +65,21 @@ def depot_move(
     run: Run,
     rate: Rate = 0.3,
     squeeze_rate: Rate = 0.15,
+    borrow_rate: Rate = 0.15,
 ) -> tuple[Genome]:
-    """Open, close or swap depots and rebuild the routes affected; or do with a route fewer."""
-    draw = rng.random()
+    """Open, close or swap depots; or do with a route fewer; or borrow another period's routes."""
+    draw, periods = rng.random(), genome.layout.periods
+    if draw >= rate + squeeze_rate + borrow_rate * (periods > 1):
+        return (genome,)
+    draft = Draft(problem.rules, problem.tours(genome), rng)
     if draw < rate:
-        moved = move_depots(problem.arrays, haulage_of(problem, run), problem.tours(genome), rng)
-        genome.genes = problem.from_tours(moved).genes
+        draft.periods = move_depots(problem.rules, haulage_of(problem, run), draft.periods, rng)
     elif draw < rate + squeeze_rate:
-        draft = Draft(problem.arrays, problem.tours(genome), rng, Moves(overload=0.3))
-        squeeze(draft, Effort(100, 200, 0.3, 0.05), run)
-        genome.genes = problem.from_tours(draft.periods).genes
+        squeeze(draft, run)
+    else:
+        borrower, lender = _two_places(periods, rng)
+        refit(draft, borrower, draft.periods[lender])
+    genome.genes = problem.from_tours(draft.periods).genes
     return (genome,)
 
 

@@ -10,6 +10,9 @@ from lrp_deap.model.arrays import Ints
 
 from .options import Count, Rate, Size
 
+_Kind = tuple[frozenset[int], int]  # a plan's open depots, and its number of routes
+_CLOSE = 0.003  # a plan within this share of the best is worth keeping at any stage
+
 
 @part("survive")
 def replace(population: Sequence[Individual], offspring: Sequence[Individual]) -> list[Individual]:
@@ -57,10 +60,11 @@ def race(
     stage = min(1.0, run.progress / finish) if finish else 1.0
     size = round(first_size * min(1.0, finalists / first_size) ** stage)
     field = _best_first([*offspring, *population])
-    bar = _cost(field[0]) * (1 + margin * remaining**4)
+    lowest = _cost(field[0])
+    bar = lowest + abs(lowest) * margin * remaining**4
     shapes = [_shape(problem, individual) for individual in field]
 
-    leaders: dict[frozenset[int], int] = {}
+    leaders: dict[_Kind, int] = {}
     for place, (depots, _) in enumerate(shapes):
         if _cost(field[place]) <= bar:
             leaders.setdefault(depots, place)
@@ -71,15 +75,15 @@ def race(
         if (
             len(chosen) < size
             and apart
-            and _cost(field[place]) <= max(bar, _cost(field[0]) * 1.003)
+            and _cost(field[place]) <= max(bar, lowest + abs(lowest) * _CLOSE)
         ):
             chosen.append(place)
     chosen += [place for place in range(len(field)) if place not in chosen]
     return [field[place] for place in sorted(chosen[:size])]
 
 
-def _shape(problem: Problem, individual: Individual) -> tuple[frozenset[int], Ints]:
-    """Its open depots, and for each visit the sum of its two neighbours' numbers."""
+def _shape(problem: Problem, individual: Individual) -> tuple[_Kind, Ints]:
+    """Its kind, and for each visit the sum of its two neighbours' numbers."""
     links, periods = np.zeros(problem.arrays.demands.shape, np.int32), problem.tours(individual)
     for row, tours in zip(links, periods, strict=True):
         rings = [
@@ -88,9 +92,8 @@ def _shape(problem: Problem, individual: Individual) -> tuple[frozenset[int], In
         stops = np.array(rings, dtype=np.int32)
         visits = np.flatnonzero(stops >= 0)
         row[stops[visits]] = stops[visits - 1] + stops[visits + 1]
-    return frozenset(
-        [-sum(map(len, periods)), *(tour.depot for tours in periods for tour in tours)]
-    ), links
+    depots = frozenset(tour.depot for tours in periods for tour in tours)
+    return (depots, sum(map(len, periods))), links
 
 
 def _cost(individual: Individual) -> float:

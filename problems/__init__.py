@@ -1,5 +1,7 @@
-"""The paper's problem and its generator. Importing this package registers them."""
+"""The paper's problem, its generator and its variants. Importing this package registers them."""
 
-from . import generator, location_routing
+import importlib
+import pkgutil
 
-__all__ = ["generator", "location_routing"]
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")

@@ -9,7 +9,8 @@ from lrp_deap.compiling import kernel
 from lrp_deap.model.pricing import measure
 from lrp_deap.operators.search.anneal import anneal
 from lrp_deap.operators.search.draft import Draft
-from lrp_deap.operators.search.recreate import _best_place, _insert, _list_candidates
+from lrp_deap.operators.search.places import best_place
+from lrp_deap.operators.search.recreate import _insert, _list_candidates
 from lrp_deap.operators.search.reseat import reseat
 from lrp_deap.operators.search.routes import end_step, objective
 from lrp_deap.operators.search.ruin import ruin
@@ -22,7 +23,7 @@ def random_region(data, instance):
     problem = lrp.Problem(instance)
     periods = problem.tours(data.draw(genomes(instance)))
     assume(periods[0])
-    draft = Draft(problem.arrays, periods, np.random.default_rng(1))
+    draft = Draft(problem.rules, periods, np.random.default_rng(1))
     return (
         problem,
         periods,
@@ -52,7 +53,7 @@ def worst_insertion_error(search):
         ruin(search, seed)
         _list_candidates(search)
         for i in range(search.tally.removed):
-            before, place = objective(search.tally), _best_place(search, search.removed[i], False)
+            before, place = objective(search.tally), best_place(search, search.removed[i], False)
             _insert(search, search.removed[i], place)
             worst = max(worst, abs(objective(search.tally) - before - place.added) / (1 + before))
         end_step(search, False)

@@ -5,6 +5,7 @@ Commands import what is heavy inside their functions, so that `--help` is quick.
 
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -12,7 +13,7 @@ import typer
 from lrp_deap import __version__
 from lrp_deap.cli import ablate, check, generate, listing, solve, study
 from lrp_deap.cli.terminal import notify
-from lrp_deap.errors import InputError, OperatorError, UnservableError
+from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("solve")(solve.solve)
@@ -42,11 +43,13 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot show
     try:
-        app(arguments, prog_name="lrp-deap")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: notify(f"Note: {message}")
+            app(arguments, prog_name="lrp-deap")
     except UnservableError as error:
         notify(str(error))
         sys.exit(1)
-    except (InputError, OperatorError) as error:
+    except (InputError, OperatorError, VariantError) as error:
         notify(f"error: {error}")
         sys.exit(2)
     except MemoryError as error:

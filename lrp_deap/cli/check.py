@@ -29,8 +29,12 @@ def check(
     alpha_depot: options.AlphaDepot = None,
 ) -> None:
     """Price a plan from its routes, and list every rule that it breaks."""
+    from lrp_deap.model.judge import require_plugins
+
     options.load_plugins(plugins)
     plan = lrp.read_plan(plan_path)
+    with blaming(plan_path):
+        require_plugins(plan)
     changes = options.instance_changes(overrides, gamma, alpha, alpha_vehicle, alpha_depot)
     if as_solved:
         recorded = _record_of(plan)
@@ -52,12 +56,12 @@ def check(
 
 def _record_of(plan: "lrp.Plan") -> dict[str, Any]:
     levels = {f"levels.{name}": level for name, level in plan.levels or ()}
-    return plan.overrides | levels | ({"variants": list(plan.variants)} if plan.variants else {})
+    return plan.overrides | levels | ({"variants": sorted(plan.variants)} if plan.variants else {})
 
 
 def _differences(plan: "lrp.Plan", instance: "lrp.Instance") -> list[str]:
     in_force = instance.overrides | {f"levels.{name}": level for name, level in instance.levels}
-    in_force["variants"] = list(instance.variants)
+    in_force["variants"] = sorted(variant.name for variant in instance.active_variants)
     differences = [
         f"with {key}={value}, but is checked "
         + (f"with {in_force[key]}" if key in in_force else "without it")

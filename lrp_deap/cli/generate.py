@@ -26,7 +26,7 @@ def generate(
 ) -> None:
     """Draw a random instance with the paper's parameters."""
     from lrp_deap.io.output import require_writable
-    from lrp_deap.model.arrays import build_arrays
+    from lrp_deap.model.rules.rulebook import Rulebook
     from lrp_deap.model.servable import require_servable
 
     options.load_plugins(plugins)
@@ -37,6 +37,6 @@ def generate(
     lrp.write_instance(instance, out)
     notify(f"Wrote {instance.name} to {out}.")
     try:
-        require_servable(instance, build_arrays(instance))
+        require_servable(Rulebook(instance))
     except lrp.UnservableError as error:
         notify(f"Note: as it stands, {error}")

@@ -10,7 +10,7 @@ from lrp_deap.registry import SLOTS, Part, registry
 
 
 def list_all(plugins: options.Plugins = None) -> None:
-    """Show the algorithms, every part with its keys, and the named instances."""
+    """Show the algorithms, every part with its keys, the variants and the named instances."""
     options.load_plugins(plugins)
     recipes = [lrp.load_recipe(name) for name in registry().recipes]
     rows = [
@@ -24,6 +24,13 @@ def list_all(plugins: options.Plugins = None) -> None:
     for slot, parts in registry().parts.items():
         lines = [line for part in parts.values() for line in _describe(part)]
         show(f"\n{slot}\n{columns(lines, '<<')}")
+    variants = [
+        (name, text)
+        for variant in registry().variants.values()
+        for name, text in ((variant.name, variant.summary), ("", ", ".join(variant.keys)))
+        if name or text
+    ]
+    show(f"\nVariants\n{columns(variants, '<<')}")
     show(f"\nInstances\n  {', '.join(registry().instances)}")
 
 

@@ -9,12 +9,15 @@ _MOST_VIOLATIONS_SHOWN = 25
 
 def describe_plan(plan: "lrp.Plan") -> str:
     heading = "Cost" if plan.feasible else "Cost of these routes, which are not feasible"
-    costs = [(part, f"{amount:,.2f}") for part, amount in plan.cost if amount or part == "total"]
+    costs = [(part, f"{amount:,.2f}") for part, amount in plan.cost.parts.items() if amount]
+    costs.append(("total", f"{plan.cost.total:,.2f}"))
     sections = [
         f"Open depots: {', '.join(plan.open_depots) or 'none'}",
         f"{heading}\n{columns(costs, '<>')}",
         f"Routes\n{_routes(plan)}",
     ]
+    if plan.variants:
+        sections.insert(0, f"Variants: {', '.join(plan.variants)}")
     if plan.violations:
         broken = some(list(plan.violations), _MOST_VIOLATIONS_SHOWN, "\n  ")
         sections.append(f"Broken rules\n  {broken}")

@@ -55,6 +55,14 @@ def announcing_compilation() -> Iterator[None]:
     """Say once, if Numba has to compile, why nothing seems to happen."""
     from lrp_deap.evolution.budget import around_compiling
 
-    notices = ["Compiling. This takes up to half a minute, once, and is not part of the budget."]
-    with around_compiling(lambda: notify(notices.pop()) if notices else None, lambda: None):
+    notices = {
+        False: "Compiling. This takes about half a minute, once, and is not part of the budget.",
+        True: "Compiling the variants' rules.",
+    }
+
+    def announce(for_variants: bool) -> None:
+        if for_variants in notices:
+            notify(notices.pop(for_variants))
+
+    with around_compiling(announce, lambda: None):
         yield

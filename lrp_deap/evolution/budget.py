@@ -58,7 +58,7 @@ class Clock:
         """The context within which compiling stops this clock."""
         return _listening(self._event, self._pause, self._resume)
 
-    def _pause(self) -> None:
+    def _pause(self, _: bool) -> None:
         self._paused_at = time.perf_counter(), time.process_time()
 
     def _resume(self) -> None:
@@ -67,13 +67,13 @@ class Clock:
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
-    def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
+    def __init__(self, started: Callable[[bool], None], ended: Callable[[], None]) -> None:
         self._started, self._ended, self._depth = started, ended, 0
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, happening: Any) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._started()
+            self._started("variants" in (happening.data or ()))
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
@@ -82,14 +82,17 @@ class _CompileListener(event.Listener):  # type: ignore[misc]
 
 
 def around_compiling(
-    started: Callable[[], None], ended: Callable[[], None]
+    started: Callable[[bool], None], ended: Callable[[], None]
 ) -> AbstractContextManager[object]:
-    """Call these whenever Numba starts and ends compiling; loading from its cache is neither."""
+    """Call these whenever Numba starts and ends compiling; loading from its cache is neither.
+
+    `started` is told whether it is only for variants.
+    """
     return _listening("numba:compile", started, ended)
 
 
 def _listening(
-    kind: str, started: Callable[[], None], ended: Callable[[], None]
+    kind: str, started: Callable[[bool], None], ended: Callable[[], None]
 ) -> AbstractContextManager[object]:
     context: AbstractContextManager[object] = event.install_listener(
         kind, _CompileListener(started, ended)

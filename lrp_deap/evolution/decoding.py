@@ -3,8 +3,11 @@
 import numpy as np
 
 from lrp_deap.compiling import helper, kernel
-from lrp_deap.model.arrays import Arrays, Ints, Records
+from lrp_deap.model.arrays import Arrays, Ints
+from lrp_deap.model.layouts import Records
 from lrp_deap.model.pricing import drive, overshoot
+from lrp_deap.model.rules.rulebook import Mask
+from lrp_deap.model.rules.trial import uses
 
 
 @helper
@@ -31,12 +34,14 @@ def group_by_vehicle(row: Ints, demands: Records, stops: Ints, ends: Ints) -> No
 
 
 @kernel
-def assess_genes(arrays: Arrays, vehicle_types: Ints, genes: Ints) -> tuple[float, float]:
-    """How far a genome breaks the rules, and its cost."""
+def assess_genes(
+    arrays: Arrays, vehicle_types: Ints, genes: Ints, opened: Mask
+) -> tuple[float, float]:
+    """How far a genome breaks the rules, and its cost. It marks the depots `opened`."""
     periods, customers = arrays.demands.shape
     stops, ends = np.empty(customers, np.int32), np.empty(len(vehicle_types), np.int32)
     shipped = np.zeros((periods, len(arrays.depots)))
-    opened = np.zeros(len(arrays.depots), np.int32)
+    used = np.zeros(len(arrays.caps))
     cost = violation = 0.0
     for period in range(periods):
         _group(genes[period], arrays.demands[period], stops, ends)
@@ -49,10 +54,15 @@ def assess_genes(arrays: Arrays, vehicle_types: Ints, genes: Ints) -> tuple[floa
                 cost += route.cost
                 violation += route.violation
                 shipped[period, depot] += route.shipped
-                opened[depot] = 1
+                opened[depot] = True
+                for number, limit in enumerate(arrays.limits):
+                    cap = limit.first + limit.by_depot * depot + limit.by_period * period
+                    used[cap] += uses(arrays.trial)[number]
             start = end
     for number, depot in enumerate(arrays.depots):
         cost += opened[number] * (depot.opening + depot.operating)
         for period in range(periods):
             violation += overshoot(shipped[period, number], depot.limit)
+    for cap in range(len(used)):
+        violation += overshoot(used[cap], arrays.caps[cap])
     return violation, cost

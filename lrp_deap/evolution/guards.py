@@ -2,14 +2,12 @@
 
 import math
 import reprlib
-import traceback
 from collections.abc import Callable
 from functools import wraps
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
-from lrp_deap.errors import OperatorError
+from lrp_deap.errors import OperatorError, VariantError, failure
 from lrp_deap.evolution.genome import Individual, Layout
 from lrp_deap.evolution.validity import find_fault
 from lrp_deap.registry import VARYING_SLOTS
@@ -31,6 +29,8 @@ def guard(slot: str, name: str, function: Callable[..., Any], layout: Layout) ->
             }
         try:
             result = function(*arguments, **options)
+        except VariantError:
+            raise
         except Exception as error:
             raise OperatorError(f"{culprit} {_failure(error, function)}") from error
         if fault := check(result, layout):
@@ -45,12 +45,7 @@ def guard(slot: str, name: str, function: Callable[..., Any], layout: Layout) ->
 
 
 def _failure(error: Exception, function: Callable[..., Any]) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    own_file = getattr(getattr(function, "__code__", None), "co_filename", None)
-    places = [
-        f" at {Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == own_file
-    ]
-    text = f"raised {type(error).__name__}{''.join(places[-1:])}: {error}"
+    text = failure(error, function)
     if isinstance(error, TypeError) and (getattr(function, "__module__", "") or "").startswith(
         "deap."
     ):

@@ -26,7 +26,7 @@ def deferred_interrupt(run: Run) -> Iterator[None]:
 
     signal.signal(signal.SIGINT, interrupt)
     try:
-        with around_compiling(compiling.set, compiling.clear):
+        with around_compiling(lambda _: compiling.set(), compiling.clear):
             yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from lrp_deap.errors import InputError, OperatorError
 from lrp_deap.evolution.decoding import assess_genes, group_by_vehicle
 from lrp_deap.evolution.genome import Genome, Individual, Layout
 from lrp_deap.evolution.validity import find_fault
-from lrp_deap.model.arrays import build_arrays
 from lrp_deap.model.instance import Instance
 from lrp_deap.model.judge import number_routes, price
 from lrp_deap.model.plan import Plan
 from lrp_deap.model.pricing import Tour
+from lrp_deap.model.rules.rulebook import Rulebook
 from lrp_deap.model.servable import require_servable
 
 
@@ -30,8 +30,9 @@ class Problem:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.arrays = arrays = build_arrays(instance)
-        require_servable(instance, arrays)
+        self.rules = Rulebook(instance)
+        self.arrays = arrays = self.rules.arrays
+        require_servable(self.rules)
         counts = arrays.vehicles["count"]
         if not counts.any():
             raise InputError("vehicles: every count is 0")
@@ -41,20 +42,19 @@ class Problem:
             instance.periods, len(instance.customers), len(self._vehicle_types), len(arrays.depots)
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.instance,)
+
     @cached_property
     def cost_ceiling(self) -> float:
-        """A cost above that of any plan."""
-        arrays, longest = self.arrays, self.arrays.distance.max()
-        vehicles, depots = arrays.vehicles, arrays.depots
-        heaviest = arrays.demands["weight"].sum(axis=1).max()
-        fuel = arrays.fuel_price * (arrays.fuel_per_length + arrays.fuel_per_haul * heaviest)
-        leg = longest * ((vehicles["transport"] + vehicles["depreciation"]).max() + fuel)
-        routes = arrays.demands["present"].sum() * (vehicles["fixed"].max() + 2 * leg)
-        return float(1 + routes + depots["opening"].sum() + depots["operating"].sum())
+        """A cost above that of any plan. Nothing bounds a variant's, so those get wide room."""
+        return self.rules.cost_ceiling * (1e6 if self.rules.bindings("shape", "cost") else 1)
 
     def assess(self, individual: Individual) -> Assessment:
-        genes = self._checked(individual).genes
-        return Assessment(*assess_genes(self.arrays, self._vehicle_types, genes))
+        genes, opened = self._checked(individual).genes, np.zeros(self.layout.depots, dtype=bool)
+        with self.rules.watching():
+            violation, cost = assess_genes(self.arrays, self._vehicle_types, genes, opened)
+        return Assessment(violation + self.rules.depot_violation(opened), cost)
 
     def decode(self, individual: Individual) -> Plan:
         tours = [
@@ -62,7 +62,7 @@ class Problem:
             for period, of_period in enumerate(self.tours(individual))
             for tour in sorted(of_period, key=lambda tour: tour.depot)
         ]
-        return price(self.instance, self.arrays, tours)
+        return price(self.rules, tours)
 
     def encode(self, plan: Plan) -> Genome:
         """The genome of a plan that visits each customer as due and keeps to the fleet."""

@@ -1,65 +1,91 @@
 """Every route worth having: each set of customers, from each depot, by each type of vehicle."""
 
+import math
 from itertools import product
 
 import numpy as np
 
 from lrp_deap.errors import InputError
-from lrp_deap.exact.ordering import order_all
+from lrp_deap.exact.ordering import Task, order_all
 from lrp_deap.exact.partition import Columns, Deadline
 from lrp_deap.model.arrays import Arrays, Ints
 from lrp_deap.model.distances import Floats
+from lrp_deap.model.rules.bench import KINDS
+from lrp_deap.model.rules.rulebook import Rulebook
+from lrp_deap.model.rules.trial import GATE
 
 MOST_ROUTES = 6_000_000  # about 2 GB at the peak
 MOST_WORK = 4e10  # in the units of `_work`: some minutes
 _WORK_AT_ONCE = 2e6
 
 
-def customer_sets(arrays: Arrays) -> list[list[Ints]]:
+def customer_sets(rules: Rulebook) -> list[list[Ints]]:
     """For each period and size, the sets that might make a route. Refuses if there are too many."""
+    arrays = rules.arrays
     copies = len(arrays.depots) * int(np.count_nonzero(arrays.vehicles["count"]))
     room, periods = MOST_ROUTES // copies, []
     for period in range(len(arrays.demands)):
-        periods.append(_sets_of_period(arrays, period, room))
+        periods.append(_sets_of_period(arrays, period, room, _loads(rules, period)))
         room -= sum(map(len, periods[-1]))
     sets = [of_size for of_period in periods for of_size in of_period]
-    if copies * sum(len(of_size) * _work(of_size) for of_size in sets) > MOST_WORK:
+    if copies * sum(len(of_size) * _work(rules, of_size) for of_size in sets) > MOST_WORK:
         longest = max(of_size.shape[1] for of_size in sets)
         raise _too_large(f"its routes, of up to {longest} customers, have too many orders")
     return periods
 
 
 def enumerate_routes(
-    arrays: Arrays, period: int, sets: list[Ints], deadline: Deadline
+    rules: Rulebook, periods: list[int], sets: list[list[Ints]], deadline: Deadline
 ) -> Columns | None:
-    """The cheapest feasible order of each set that has one. None if time runs out."""
-    width, nothing = max(1, len(sets)), np.empty(0, np.int32)
-    found = [Columns(np.empty((0, width), np.int32), nothing, nothing, np.empty(0))]
-    for of_size, vehicle in product(sets, np.flatnonzero(arrays.vehicles["count"]).tolist()):
-        loads = arrays.demands["load"][period][of_size].sum(axis=1)
-        fitting = of_size[loads <= _with_margin(arrays.vehicles["limit"][vehicle])]
-        batch = max(1, int(_WORK_AT_ONCE / _work(of_size)))
-        for depot, first in product(range(len(arrays.depots)), range(0, len(fitting), batch)):
-            if deadline.passed():
-                return None
-            orders = fitting[first : first + batch].copy()
-            costs = np.empty(len(orders))
-            order_all(arrays, period, depot, vehicle, orders, costs)
-            feasible = np.isfinite(costs)
-            padded = np.pad(
-                orders[feasible], ((0, 0), (0, width - orders.shape[1])), constant_values=-1
-            )
-            labels = (np.full(len(padded), number, np.int32) for number in (depot, vehicle))
-            found.append(Columns(padded, next(labels), next(labels), costs[feasible]))
+    """Each set in every feasible order that no other beats. None if time runs out."""
+    arrays, width = rules.arrays, max(1, *(len(sets[period]) for period in periods))
+    found = [_order(rules, (0, 0, 0), np.empty((0, width), np.int32), width)]
+    for period, vehicle in product(periods, np.flatnonzero(arrays.vehicles["count"]).tolist()):
+        for of_size in sets[period]:
+            loads = _loads(rules, period)[of_size].sum(axis=1)
+            fitting = of_size[loads <= _with_margin(arrays.vehicles["limit"][vehicle])]
+            batch = max(1, int(_WORK_AT_ONCE / _work(rules, of_size)))
+            for depot, first in product(range(len(arrays.depots)), range(0, len(fitting), batch)):
+                if deadline.passed():
+                    return None
+                some = fitting[first : first + batch]
+                found.append(_order(rules, (period, depot, vehicle), some, width))
     return Columns(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _sets_of_period(arrays: Arrays, period: int, room: int) -> list[Ints]:
+def _order(rules: Rulebook, labels: tuple[int, int, int], sets: Ints, width: int) -> Columns:
+    period, _, vehicle = labels
+    # A meter's reading at a stop depends only on the way there, unless a shape changes legs.
+    metered = rules.bench and not rules.bindings("shape")
+    gates = (
+        rules.bench.gates[period, vehicle] if rules.bench and metered else np.zeros((0, 0), GATE)
+    )
+    bounded = rules.monotone("shape", "cost") and not len(rules.caps)
+    task, count, room = Task(*labels, gates, bounded), -1, len(sets)
+    while count < 0:
+        room = 2 * room + 1
+        orders, scores = (
+            np.empty((room, sets.shape[1]), np.int32),
+            np.empty((room, 1 + len(rules.arrays.limits))),
+        )
+        with rules.watching():
+            count = order_all(rules.arrays, task, sets, orders, scores)
+    padded = np.pad(orders[:count], ((0, 0), (0, width - sets.shape[1])), constant_values=-1)
+    periods, depots, vehicles = (np.full(count, label, np.int32) for label in labels)
+    return Columns(padded, periods, depots, vehicles, scores[:count, 0], scores[:count, 1:])
+
+
+def _loads(rules: Rulebook, period: int) -> Floats:
+    """The least that each customer adds to a route's load."""
+    return np.asarray(rules.arrays.demands["load"][period] * rules.monotone("shape"))
+
+
+def _sets_of_period(arrays: Arrays, period: int, room: int, adding: Floats) -> list[Ints]:
     """Grow each set by heavier customers, so that its children can be counted beforehand."""
     demands, fleet = arrays.demands[period], arrays.vehicles
     present = np.flatnonzero(demands["present"])
-    customers = present[demands["load"][present].argsort(kind="stable")].astype(np.int32)
-    loads, risks = demands["load"][customers], _least_risks(arrays, period, customers)
+    customers = present[adding[present].argsort(kind="stable")].astype(np.int32)
+    loads, risks = adding[customers], _least_risks(arrays, period, customers)
     load_limit = _with_margin(fleet["limit"][fleet["count"] > 0].max())
     depot_risk = arrays.depot_risk[period].min() + _least_risks(arrays, period, None).min()
 
@@ -92,7 +118,7 @@ def _least_risks(arrays: Arrays, period: int, customers: Ints | None) -> Floats:
     depots = len(arrays.depots)
     targets = np.arange(depots) if customers is None else customers + depots
     if arrays.link_risk.shape[1] == 1:
-        return np.full(len(targets), arrays.link_risk.item())
+        return np.asarray(arrays.link_risk[0, 0, targets])
     links = arrays.link_risk[period][:, targets]
     links[targets, np.arange(len(targets))] = np.inf
     return np.asarray(links.min(axis=0))
@@ -103,9 +129,11 @@ def _with_margin(limit: float) -> float:
     return limit + 1e-12 * (1 + limit)
 
 
-def _work(sets: Ints) -> float:
+def _work(rules: Rulebook, sets: Ints) -> float:
     """About how many partial orders the search looks at for one set of this size."""
-    return float(3.0 ** sets.shape[1])
+    size = min(sets.shape[1], 100)
+    # Hooks can make the bound useless, and then every order is followed, at a higher price.
+    return 10.0 * math.factorial(size) if rules.bindings(*KINDS) else float(3.0**size)
 
 
 def _too_large(reason: str) -> InputError:

@@ -1,13 +1,19 @@
-"""The kernel that finds the cheapest feasible order of a set of customers, by branch and bound."""
+"""The kernel that finds the best feasible orders of a set of customers, by branch and bound.
+
+That is the cheapest one, unless a variant has limits: then a dearer one may use less of them.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from lrp_deap.compiling import helper, kernel
-from lrp_deap.model.arrays import Arrays, Ints, Records, link_risk, record_type
+from lrp_deap.model.arrays import Arrays, Ints, link_risk
 from lrp_deap.model.distances import Floats
+from lrp_deap.model.layouts import Records, record_type
 from lrp_deap.model.pricing import drive
+from lrp_deap.model.rules.trial import uses
 
 # The least that arriving at a customer can add, from anywhere else on the route.
 ARRIVAL = record_type(length=float, risk=float, weight=float)
@@ -16,6 +22,7 @@ PREFIX = record_type(
     length=float,
     haul=float,
     risk=float,
+    reading=float,  # of the first meter, on leaving
     length_to_come=float,
     risk_to_come=float,
     weight_to_come=float,
@@ -25,19 +32,29 @@ PREFIX = record_type(
 _MARGIN = 1e-12  # a bound's rounding must not cut off a route that is exactly at a limit
 
 
+class Task(NamedTuple):
+    period: int
+    depot: int
+    vehicle: int
+    gates: Records  # by meter and site, where they may be pruned on
+    bounded: bool  # whether no order costs less than it would without the variants
+
+
 @kernel
-def order_all(
-    arrays: Arrays, period: int, depot: int, vehicle: int, sets: Ints, costs: Floats
-) -> None:
-    """Put each row of `sets` in its best order, and fill in its cost; infinite if it has none."""
-    size = sets.shape[1]
-    trial = np.empty(size, np.int32)
+def order_all(arrays: Arrays, task: Task, sets: Ints, orders: Ints, scores: Floats) -> int:
+    """Fill in orders, each with its cost and its uses. Returns how many; −1 if they do not fit."""
+    size, count = sets.shape[1], 0
+    stops = np.empty(size, np.int32)
     arrivals, prefixes = np.empty(arrays.demands.shape[1], ARRIVAL), np.empty(size + 1, PREFIX)
     for row in range(len(sets)):
         for i in range(size):
-            trial[i] = sets[row, i]
-        _begin(arrays, period, depot, trial, arrivals, prefixes)
-        costs[row] = _search(arrays, period, depot, vehicle, trial, sets[row], arrivals, prefixes)
+            stops[i] = sets[row, i]
+        _begin(arrays, task.period, task.depot, stops, arrivals, prefixes)
+        prefixes[0].reading = task.gates[0, task.depot].least if len(task.gates) else 0.0
+        count += _search(arrays, task, stops, arrivals, prefixes, orders[count:], scores[count:])
+        if count == len(orders):
+            return -1
+    return count
 
 
 @helper
@@ -45,10 +62,8 @@ def _begin(
     arrays: Arrays, period: int, depot: int, stops: Ints, arrivals: Records, prefixes: Records
 ) -> None:
     start, offset = prefixes[0], len(arrays.depots)
-    start.length = start.haul = start.length_to_come = start.risk_to_come = start.weight_to_come = (
-        0.0
-    )
-    start.haul_to_come = 0.0
+    start.length = start.haul = start.length_to_come = 0.0
+    start.risk_to_come = start.weight_to_come = start.haul_to_come = 0.0
     start.risk, start.tried = arrays.depot_risk[period, depot], 0
     home_length = home_risk = math.inf
     for customer in stops:
@@ -75,19 +90,19 @@ def _begin(
 @helper
 def _search(
     arrays: Arrays,
-    period: int,
-    depot: int,
-    vehicle: int,
+    task: Task,
     trial: Ints,
-    best: Ints,
     arrivals: Records,
     prefixes: Records,
-) -> float:
+    orders: Ints,
+    scores: Floats,
+) -> int:
     """Depth first, over the permutations of `trial`, which it swaps in place."""
+    period, depot, vehicle, count = task.period, task.depot, task.vehicle, 0
     kind, size, offset = arrays.vehicles[vehicle], len(trial), len(arrays.depots)
     per_length = kind.transport + kind.depreciation + arrays.fuel_price * arrays.fuel_per_length
     per_haul, least, depth = arrays.fuel_price * arrays.fuel_per_haul, math.inf, 0
-    while depth >= 0:
+    while depth >= 0 and count < len(orders):
         here = prefixes[depth]
         if here.tried:  # undo the last swap at this depth
             _swap(trial, depth, depth + here.tried - 1)
@@ -115,15 +130,50 @@ def _search(
         )
         if bound >= least or onward.risk + onward.risk_to_come > arrays.risk_limit + _MARGIN:
             continue
+        if len(task.gates):
+            gate = task.gates[0, target]
+            reading = max(here.reading + gate.per_length * leg, gate.least)
+            onward.reading = reading + gate.per_stop
+            if reading > gate.most:
+                continue
         if depth + 1 < size:
             depth += 1
             continue
         route = drive(arrays, period, depot, vehicle, trial)
-        if route.violation == 0 and route.cost < least:
-            least = route.cost
+        if route.violation == 0:
+            least = min(least, route.cost) if task.bounded else math.inf
+            scores[count, 0] = route.cost
+            for limit in range(len(arrays.limits)):
+                scores[count, 1 + limit] = uses(arrays.trial)[limit]
             for i in range(size):
-                best[i] = trial[i]
-    return least
+                orders[count, i] = trial[i]
+            count = _keep_unbeaten(orders, scores, count)
+    return count
+
+
+@helper
+def _keep_unbeaten(orders: Ints, scores: Floats, new: int) -> int:
+    """Of the rows up to `new`, keep those that no other matches on every score."""
+    for row in range(new):
+        if _matches(scores[row], scores[new]):
+            return new
+    kept = 0
+    for row in range(new + 1):
+        if row == new or not _matches(scores[new], scores[row]):
+            for i in range(orders.shape[1]):
+                orders[kept, i] = orders[row, i]
+            for i in range(scores.shape[1]):
+                scores[kept, i] = scores[row, i]
+            kept += 1
+    return kept
+
+
+@helper
+def _matches(one: Floats, other: Floats) -> bool:
+    matches = True
+    for i in range(len(one)):
+        matches &= one[i] <= other[i]
+    return matches
 
 
 @helper

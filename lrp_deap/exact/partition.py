@@ -1,7 +1,7 @@
 """Set partitioning on HiGHS: choosing routes that visit each customer once, within the limits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from lrp_deap.model.arrays import Arrays, Ints
+from lrp_deap.model.arrays import Ints
 from lrp_deap.model.distances import Floats
 from lrp_deap.model.pricing import Tour
+from lrp_deap.model.rules.rulebook import Rulebook
 
 Indices = NDArray[np.int64]
 
@@ -21,12 +22,14 @@ _Status = highspy.HighsModelStatus
 
 
 class Columns(NamedTuple):
-    """Candidate routes of one period, an entry each."""
+    """Candidate routes, an entry each."""
 
     customers: Ints  # a row each, in order and padded with −1
+    period: Ints
     depot: Ints
     vehicle: Ints
     cost: Floats
+    uses: Floats  # a row each: of the variants' limits
 
     def tour(self, column: int) -> Tour:
         stops = self.customers[column]
@@ -53,31 +56,43 @@ class Choice(NamedTuple):
 class Partition:
     """The model: `lower` <= the sum of the chosen columns' `usage` <= `upper`."""
 
-    def __init__(self, cost: Floats, usage: Any, lower: Floats, upper: Floats, visits: int) -> None:
-        self.cost, self.usage, self.lower, self.upper = cost, usage, lower, upper
-        self._visits = visits  # no choice has more columns
-        self._useful = np.zeros(len(cost), dtype=bool)  # those priced in so far
+    def __init__(self, rules: Rulebook, periods: Sequence[int], columns: Columns) -> None:
+        """Each period has rows for its customers, depots, fleet and number of routes.
 
-    @classmethod
-    def of_period(cls, arrays: Arrays, period: int, columns: Columns) -> "Partition":
-        """Rows: the customers, the depots' capacities, the fleet, and the number of routes."""
-        demands, fleet = arrays.demands[period], arrays.vehicles
-        customers, depots = len(demands), len(arrays.depots)
-        visited, ones = columns.customers >= 0, np.ones(len(columns.cost))
-        shipped = np.append(demands["shipped"], 0)[columns.customers].sum(axis=1)
-        routes_row = np.full(len(ones), customers + depots + len(fleet))
-        shared_rows = customers + columns.depot, customers + depots + columns.vehicle, routes_row
-        rows = np.column_stack([np.maximum(columns.customers, 0), *shared_rows]).astype(np.int32)
-        values = np.column_stack([visited, shipped, ones, ones])
+        Then come the variants' caps, and each depot's number of routes.
+        """
+        arrays, ones = rules.arrays, np.ones(len(columns.cost))
+        customers, depots = arrays.demands.shape[1], len(arrays.depots)
+        height = customers + depots + len(arrays.vehicles) + 1
+        top, shared = height * np.searchsorted(periods, columns.period), height * len(periods)
+        amounts = np.pad(arrays.demands["shipped"], ((0, 0), (0, 1)))
+        shipped = amounts[columns.period[:, None], columns.customers].sum(axis=1)
+        entries = [
+            (top[:, None] + np.maximum(columns.customers, 0), columns.customers >= 0),
+            (top + customers + columns.depot, shipped),
+            (top + customers + depots + columns.vehicle, ones),
+            (top + height - 1, ones),
+            (shared + rules.caps_of(columns.period[:, None], columns.depot[:, None]), columns.uses),
+            (shared + len(arrays.caps) + columns.depot, ones * rules.restricts_depots),
+        ]
+        rows = np.column_stack([numbers.astype(np.int32) for numbers, _ in entries])
+        values = np.column_stack([amounts for _, amounts in entries])
         starts = np.arange(len(ones) + 1) * rows.shape[1]
-        shape = len(ones), customers + depots + len(fleet) + 1
-        usage = sparse.csr_array((values.ravel(), rows.ravel(), starts), shape=shape)
-        usage.eliminate_zeros()
-        fewest = math.ceil(demands["load"].sum() / fleet["limit"].max() - 1e-9)
-        present = demands["present"]
-        lower = np.concatenate([present, np.full(depots + len(fleet), -np.inf), [fewest]])
-        upper = np.concatenate([present, arrays.depots["limit"], fleet["count"], [np.inf]])
-        return cls(columns.cost, usage, lower, upper, int(present.sum()))
+        shape = len(ones), shared + len(arrays.caps) + depots
+        self.cost = columns.cost
+        self.usage = sparse.csr_array((values.ravel(), rows.ravel(), starts), shape=shape)
+        self.usage.eliminate_zeros()
+        lower, upper = zip(*(_period_bounds(rules, period) for period in periods), strict=True)
+        self.lower = np.concatenate([*lower, np.full(len(arrays.caps) + depots, -np.inf)])
+        self.upper = np.concatenate([*upper, arrays.caps, np.full(depots, np.inf)])
+        self._depots, self._rules = depots, rules
+        self._visits = int(arrays.demands["present"][list(periods)].sum())  # no choice has more
+        self._useful = np.zeros(len(ones), dtype=bool)  # the columns priced in so far
+
+    def keep_open(self, depots: Sequence[int]) -> None:
+        """Where a variant minds which depots open, each of these must send out a route."""
+        if self._rules.restricts_depots:
+            self.lower[-self._depots :] = np.where(np.isin(range(self._depots), depots), 1, -np.inf)
 
     def relax(self, allowed: NDArray[np.bool_], deadline: Deadline) -> Relaxation | None:
         """Solve the linear relaxation by column generation. None if time runs out."""
@@ -157,6 +172,24 @@ class Partition:
             rows, self.lower, self.upper, 0, np.zeros(rows, np.int32), nothing, np.empty(0)
         )
         return highs
+
+
+def independent_periods(rules: Rulebook) -> list[list[int]]:
+    """Groups of periods that, given the depots, can be solved one by one."""
+    periods = list(range(rules.instance.periods))
+    tied = rules.restricts_depots or len(rules.caps)
+    return [periods] if tied else [[period] for period in periods]
+
+
+def _period_bounds(rules: Rulebook, period: int) -> tuple[Floats, Floats]:
+    arrays = rules.arrays
+    demands, fleet, depots = arrays.demands[period], arrays.vehicles, arrays.depots
+    full_loads = demands["load"].sum() / fleet["limit"].max() * rules.monotone("shape")
+    no_floor = np.full(len(depots) + len(fleet), -np.inf)
+    return (
+        np.concatenate([demands["present"], no_floor, [math.ceil(full_loads - 1e-9)]]),
+        np.concatenate([demands["present"], depots["limit"], fleet["count"], [np.inf]]),
+    )
 
 
 def _run(highs: Any) -> None:

@@ -1,4 +1,4 @@
-"""Branching on the depots. Once they are fixed, each period is a set partitioning of its own."""
+"""Branching on the depots. Once they are fixed, what is left is set partitioning."""
 
 import heapq
 import math
@@ -7,12 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from lrp_deap.exact.enumeration import enumerate_routes
-from lrp_deap.exact.partition import Choice, Columns, Deadline, Partition, Relaxation
-from lrp_deap.model.arrays import Arrays, Ints
-from lrp_deap.model.instance import Instance
+from lrp_deap.exact.partition import (
+    Choice,
+    Columns,
+    Deadline,
+    Partition,
+    Relaxation,
+    independent_periods,
+)
+from lrp_deap.model.arrays import Ints
 from lrp_deap.model.judge import price
 from lrp_deap.model.plan import Plan
 from lrp_deap.model.pricing import Tour
+from lrp_deap.model.rules.rulebook import Rulebook
 
 GAP = 1e-9  # a plan within this share of the lower bound is optimal
 _FIRST_OFFER = 1000  # columns
@@ -34,11 +41,13 @@ class _OutOfTimeError(Exception):
 class Proof:
     """A best plan and a lower bound, which `run` brings together. Both hold at every moment."""
 
-    def __init__(self, instance: Instance, arrays: Arrays, plan: Plan, deadline: Deadline) -> None:
+    def __init__(self, rules: Rulebook, plan: Plan, deadline: Deadline) -> None:
         self.plan = plan
-        self._instance, self._arrays, self._deadline = instance, arrays, deadline
+        arrays = rules.arrays
+        self._rules, self._arrays, self._deadline = rules, arrays, deadline
         self._openings = arrays.depots["opening"] + arrays.depots["operating"]
-        self._queue = [_Node(self._openings.min() * arrays.demands["present"].any(), 0, ())]
+        least = self._openings.min() * arrays.demands["present"].any()
+        self._queue = [_Node(least if rules.monotone("cost") else -math.inf, 0, ())]
         self._unsettled = math.inf  # the least bound of a node that HiGHS could not settle
         self._columns: list[Columns] = []
         self._models: list[Partition] = []
@@ -59,16 +68,16 @@ class Proof:
 
     @property
     def _cutoff(self) -> float:
-        return self._cost * (1 - GAP)
+        return self._cost * (1 - math.copysign(GAP, self._cost))
 
     def run(self, sets: list[list[Ints]]) -> None:
         try:
-            for period, of_period in enumerate(sets):
-                columns = enumerate_routes(self._arrays, period, of_period, self._deadline)
+            for periods in independent_periods(self._rules):
+                columns = enumerate_routes(self._rules, periods, sets, self._deadline)
                 if columns is None:
                     return
                 self._columns.append(columns)
-                self._models.append(Partition.of_period(self._arrays, period, columns))
+                self._models.append(Partition(self._rules, periods, columns))
             while self._queue and self._queue[0].bound < self._cutoff:
                 # The node stays in the queue until it is done, so that the bound stays true.
                 children = self._expand(self._queue[0])
@@ -83,6 +92,8 @@ class Proof:
         allowed = (*node.opened, *range(node.decided, depots))
         opening = float(self._openings[list(node.opened)].sum())
         if not self._could_hold(allowed):
+            return []
+        if node.decided == depots and self._rules.depot_violation(np.isin(range(depots), allowed)):
             return []
         if not node.relaxed:
             if allowed not in self._routing_bounds:
@@ -103,9 +114,10 @@ class Proof:
         needed = self._arrays.demands["shipped"].sum(axis=1).max()
         return bool(self._arrays.depots["limit"][list(depots)].sum() >= needed * (1 - 1e-12))
 
-    def _relax(self, depots: tuple[int, ...]) -> list[Relaxation]:
+    def _relax(self, depots: tuple[int, ...], kept_open: tuple[int, ...] = ()) -> list[Relaxation]:
         relaxations = []
         for model, columns in zip(self._models, self._columns, strict=True):
+            model.keep_open(kept_open)
             relaxation = model.relax(np.isin(columns.depot, depots), self._deadline)
             if relaxation is None:
                 raise _OutOfTimeError
@@ -114,16 +126,18 @@ class Proof:
 
     def _solve_periods(self, node: _Node, opening: float) -> None:
         """Find the best plan from these depots, unless it cannot beat the one in hand."""
-        relaxations = self._relax(node.opened)
+        relaxations = self._relax(node.opened, node.opened)
         bound = opening + sum(relaxation.bound for relaxation in relaxations)
         tours: list[tuple[int, Tour]] = []
-        for period, relaxation in enumerate(relaxations):
-            choice = self._solve_period(self._models[period], relaxation, self._cutoff - bound)
+        for model, columns, relaxation in zip(
+            self._models, self._columns, relaxations, strict=True
+        ):
+            choice = self._solve_period(model, relaxation, self._cutoff - bound)
             if choice is None or choice.columns is None:
                 return
             bound += choice.cost - relaxation.bound
-            tours += ((period, self._columns[period].tour(column)) for column in choice.columns)
-        plan = price(self._instance, self._arrays, tours)
+            tours += ((int(columns.period[i]), columns.tour(i)) for i in choice.columns)
+        plan = price(self._rules, sorted(tours))
         if not plan.feasible:  # within HiGHS's tolerance, but not within ours
             self._unsettled = min(self._unsettled, bound)
         elif plan.cost.total < self._cost:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from lrp_deap.errors import InputError
-from lrp_deap.io.classic import Rounding, Rows, classic_instance, count
+from lrp_deap.io.classic import Rounding, Rows, classic_instance, count, nearest
 from lrp_deap.model.instance import Instance
 
 _ROUNDINGS: dict[float, Rounding | None] = {
     0: None,
     1: np.ceil,
-    2: lambda distances: np.floor(distances + 0.5),
+    2: nearest,
 }
 
 

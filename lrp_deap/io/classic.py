@@ -74,12 +74,17 @@ def hundredths_up(distances: Floats) -> Floats:
     return np.ceil(100 * distances)
 
 
+def nearest(distances: Floats) -> Floats:
+    return np.floor(distances + 0.5)
+
+
 def classic_instance(
     name: str,
     depots: Sequence[dict[str, Any]],
     customers: Sequence[dict[str, Any]],
     vehicle: dict[str, Any],
     rounding: Rounding | None,
+    **more: Any,
 ) -> Instance:
     """One period, one type of vehicle, and sites named in file order."""
     data = {
@@ -87,6 +92,7 @@ def classic_instance(
         "depots": [{"id": f"D{i}", **depot} for i, depot in enumerate(depots, 1)],
         "customers": [{"id": f"C{i}", **customer} for i, customer in enumerate(customers, 1)],
         "vehicles": [{"id": "V", **vehicle}],
+        **more,
     }
     instance = Instance.from_dict(data)
     if rounding is None:

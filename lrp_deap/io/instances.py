@@ -1,6 +1,7 @@
 """Reading an instance in whichever format its content shows, and writing our own."""
 
 import os
+import re
 from pathlib import Path
 
 from lrp_deap.errors import InputError, blaming
@@ -9,6 +10,7 @@ from lrp_deap.io.output import format_json, require_writable, write_atomically
 from lrp_deap.io.prodhon import read_prodhon
 from lrp_deap.io.schneider import is_schneider, read_schneider
 from lrp_deap.io.text import parse_json, read_text
+from lrp_deap.io.vrp import read_solomon, read_vrplib
 from lrp_deap.model.instance import Instance
 from lrp_deap.registry import registry
 
@@ -51,6 +53,10 @@ def _parse(text: str, name: str) -> Instance:
         if data.get("format") == "lrp-plan":
             raise InputError("format: this is a plan, where an instance is needed")
         return Instance.from_dict({"name": name} | data)
+    if "_SECTION" in text or re.search(r"^\s*DIMENSION\s*:", text, re.MULTILINE):
+        return read_vrplib(text, name)
+    if re.search(r"^\s*VEHICLE\s+NUMBER", text, re.MULTILINE):
+        return read_solomon(text, name)
     first_row = start.partition("\n")[0].split()
     if start[0].isdigit() and len(first_row) == 1:
         return read_prodhon(text, name)
@@ -58,5 +64,6 @@ def _parse(text: str, name: str) -> Instance:
         return read_akca(text, name)
     raise InputError(
         "not a known instance format: JSON starts with {, "
-        "Prodhon's with one number on its first line, and Akca's with five"
+        "Prodhon's with one number on its first line, and Akca's with five; "
+        "Solomon's has a VEHICLE table, and VRPLIB's has sections"
     )

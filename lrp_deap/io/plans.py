@@ -6,6 +6,7 @@ from pathlib import Path
 from lrp_deap.errors import InputError, blaming
 from lrp_deap.io.output import format_json, require_writable, write_atomically
 from lrp_deap.io.text import parse_json, read_text
+from lrp_deap.io.vrp import read_solution
 from lrp_deap.model.plan import Plan
 
 PLAN_EXTENSIONS = (".json",)
@@ -14,7 +15,10 @@ PLAN_EXTENSIONS = (".json",)
 def read_plan(path: str | os.PathLike[str]) -> Plan:
     """Read a plan as the file states it. `check` prices it against an instance."""
     with blaming(path):
-        data = parse_json(read_text(Path(path)))
+        text = read_text(Path(path))
+        if text.lstrip().startswith("Route"):
+            return read_solution(text)
+        data = parse_json(text)
         if isinstance(data, dict) and data.get("format") == "lrp-instance":
             raise InputError("format: this is an instance, where a plan is needed")
         return Plan.from_dict(data)

@@ -13,30 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from lrp_deap.compiling import inlined
 from lrp_deap.model.distances import Floats, distance_matrix
 from lrp_deap.model.instance import Instance
+from lrp_deap.model.layouts import DEMAND, DEPOT, LIMIT, TOLERANCE, VEHICLE, Records, with_tolerance
+from lrp_deap.model.rules.trial import TRIAL
 
-Records = NDArray[Any]
 Ints = NDArray[np.int32]
-
-TOLERANCE = 1e-9
-
-
-def record_type(**fields: type) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
-
-
-DEMAND = record_type(
-    load=float,  # what it takes of a vehicle's capacity
-    shipped=float,  # what it takes of a depot's capacity
-    weight=float,  # its expected value, on which fuel is burnt
-    present=bool,
-)
-DEPOT = record_type(limit=float, opening=float, operating=float)  # operating: over all periods
-VEHICLE = record_type(limit=float, count=int, fixed=float, transport=float, depreciation=float)
 
 
 class Arrays(NamedTuple):
     distance: Floats  # by site and site
-    link_risk: Floats  # by period, site and site; a single cell where all links are alike
+    link_risk: Floats  # by period, site and site; one row where that holds for all
     depot_risk: Floats  # by period and depot
     demands: Records  # by period and customer
     depots: Records
@@ -45,24 +30,39 @@ class Arrays(NamedTuple):
     fuel_price: float
     fuel_per_length: float
     fuel_per_haul: float  # a haul is a unit of weight carried a unit of length
+    trial: Any  # the way to the variants' hooks
+    limits: Records  # the variants', over the plan
+    caps: Floats  # what those allow
 
 
 @inlined
 def link_risk(arrays: Arrays, period: int, origin: int, target: int) -> float:
     if arrays.link_risk.shape[1] == 1:
-        return float(arrays.link_risk[0, 0, 0])
+        return float(arrays.link_risk[0, 0, target])
     return float(arrays.link_risk[period, origin, target])
 
 
+def link_risks(arrays: Arrays, period: int) -> Floats:
+    """A period's risks, by site and site."""
+    return np.broadcast_to(arrays.link_risk[period % len(arrays.link_risk)], arrays.distance.shape)
+
+
 def build_arrays(instance: Instance) -> Arrays:
+    """Without the variants' hooks, which a `Rulebook` adds."""
     periods, fuel, gamma = instance.periods, instance.fuel, instance.levels.gamma
     depots = [
         (_limit(d.capacity), d.opening_cost, periods * d.operating_cost) for d in instance.depots
     ]
     reliabilities = [np.broadcast_to(d.reliability, periods) for d in instance.depots]
+    distance = distance_matrix(instance)
+    links = _risk(np.array(instance.link_reliability, ndmin=3, copy=None) * np.ones(len(distance)))
+    if not instance.returns:
+        distance = distance.copy()
+        distance[:, : len(depots)] = links[:, :, : len(depots)] = 0
+        distance.flags.writeable = False
     return Arrays(
-        distance=distance_matrix(instance),
-        link_risk=_risk(np.array(instance.link_reliability, ndmin=3, copy=None)),
+        distance=distance,
+        link_risk=links,
         depot_risk=_risk(np.transpose(reliabilities)),
         demands=_demands(instance),
         depots=np.array(depots, dtype=DEPOT),
@@ -71,11 +71,14 @@ def build_arrays(instance: Instance) -> Arrays:
         fuel_price=fuel.price if fuel else 0.0,
         fuel_per_length=fuel.gradient * fuel.b if fuel else 0.0,
         fuel_per_haul=fuel.gradient * fuel.a if fuel else 0.0,
+        trial=np.zeros(1, TRIAL)[0],
+        limits=np.zeros(0, LIMIT),
+        caps=np.zeros(0),
     )
 
 
 def _limit(capacity: float | None) -> float:
-    return math.inf if capacity is None else capacity + TOLERANCE * max(1.0, capacity)
+    return math.inf if capacity is None else float(with_tolerance(capacity))
 
 
 def _risk(reliability: ArrayLike) -> Floats:

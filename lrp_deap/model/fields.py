@@ -16,7 +16,7 @@ LARGEST = 1e15  # keeps every sum and product of the model far from overflow
 TRIANGLE_FORM = '{"low": 1, "mode": 2, "high": 3}'
 
 
-def _number(value: object, least: float = 0, most: float = LARGEST) -> float:
+def number(value: object, least: float = 0, most: float = LARGEST) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError(f"must be a number, not {reprlib.repr(value)}")
     if value != value or value in (math.inf, -math.inf):
@@ -29,70 +29,76 @@ def _number(value: object, least: float = 0, most: float = LARGEST) -> float:
 
 
 def _between(least: float, most: float) -> PlainValidator:
-    return PlainValidator(lambda value: _number(value, least, most))
+    return PlainValidator(lambda value: number(value, least, most))
 
 
 def _above_zero(most: float) -> PlainValidator:
     def check(value: object) -> float:
-        if (number := _number(value, -math.inf, most)) <= 0:
-            raise ValueError(f"must be above 0, not {number:g}")
-        return number
+        if (amount := number(value, -math.inf, most)) <= 0:
+            raise ValueError(f"must be above 0, not {amount:g}")
+        return amount
 
     return PlainValidator(check)
 
 
 def _whole(value: object) -> int:
-    if not (number := _number(value)).is_integer():
-        raise ValueError(f"must be a whole number, not {number:g}")
-    return int(number)
+    if not (amount := number(value)).is_integer():
+        raise ValueError(f"must be a whole number, not {amount:g}")
+    return int(amount)
 
 
-def _id(value: object) -> str:
+def identifier(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | Integral) or not str(value).strip():
         raise ValueError(f"must be text that is not empty, not {reprlib.repr(value)}")
     return str(value)
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, list | tuple) and not isinstance(value, Triangle)
 
 
-def _triangle(value: Any) -> Triangle | None:
+def triangle(value: Any) -> Triangle | None:
     if value is None:
         return None
     if isinstance(value, Mapping):
         if set(value) != set(Triangle._fields):
             raise ValueError(f"a triangle is written {TRIANGLE_FORM}, not {reprlib.repr(value)}")
         value = [value[corner] for corner in Triangle._fields]
-    elif not _is_list(value) and not isinstance(value, Triangle):
+    elif not is_list(value) and not isinstance(value, Triangle):
         value = [value] * 3
     if len(value) != 3:
         raise ValueError(f"a triangle is [low, mode, high], not {reprlib.repr(value)}")
-    low, mode, high = map(_number, value)
+    low, mode, high = map(number, value)
     if not low <= mode <= high:
         raise ValueError(f"needs low <= mode <= high, not {low:g}, {mode:g}, {high:g}")
     return Triangle(low, mode, high)
 
 
 def _probability(value: object) -> float:
-    return _number(value, 0, 1)
+    return number(value, 0, 1)
+
+
+def once_or_by_period(check: Any, value: Any) -> Any:
+    if not is_list(value):
+        return check(value)
+    entries = []
+    for period, entry in enumerate(value, 1):
+        try:
+            entries.append(check(entry))
+        except ValueError as error:
+            raise ValueError(f"period {period}: {error}") from None
+    return tuple(entries)
+
+
+def in_period(value: Any, period: int) -> Any:
+    """What `once_or_by_period` returned, for a period counted from 0."""
+    return value[period] if type(value) is tuple else value
 
 
 def _once_or_by_period(check: Any) -> PlainValidator:
-    def check_each(value: Any) -> Any:
-        if not _is_list(value):
-            return check(value)
-        entries = []
-        for period, entry in enumerate(value, 1):
-            try:
-                entries.append(check(entry))
-            except ValueError as error:
-                raise ValueError(f"period {period}: {error}") from None
-        return tuple(entries)
-
-    return PlainValidator(check_each)
+    return PlainValidator(lambda value: once_or_by_period(check, value))
 
 
 def _array(value: Any, axes: tuple[str, ...], form: str, most: float) -> NDArray[np.float64]:
@@ -111,7 +117,7 @@ def _array(value: Any, axes: tuple[str, ...], form: str, most: float) -> NDArray
         suspects = np.argwhere(np.ones(cells.shape, dtype=bool))
     for index in suspects:
         try:
-            _number(cells.item(*index), 0, most)
+            number(cells.item(*index), 0, most)
         except ValueError as error:
             place = ", ".join(f"{axis} {i + 1}" for axis, i in zip(axes, index, strict=True))
             raise ValueError(f"{place}: {error}") from None
@@ -125,13 +131,13 @@ def _distances(value: object) -> NDArray[np.float64] | None:
 
 
 def _links(value: object) -> float | NDArray[np.float64]:
-    if not _is_list(value):
+    if not is_list(value):
         return _probability(value)
     form = "one number, or a list of a square matrix for each period"
     return _array(value, ("period", "row", "column"), form, 1)
 
 
-Id = Annotated[str, PlainValidator(_id)]
+Id = Annotated[str, PlainValidator(identifier)]
 Count = Annotated[int, BeforeValidator(_whole)]
 Periods = Annotated[Count, Field(ge=1, le=10_000)]
 Amount = Annotated[float, _between(0, LARGEST)]
@@ -141,7 +147,7 @@ Latitude = Annotated[float, _between(-90, 90)]
 Longitude = Annotated[float, _between(-180, 180)]
 Probability = Annotated[float, _between(0, 1)]
 Credibility = Annotated[float, _above_zero(1)]
-Demand = Annotated[Triangle | tuple[Triangle | None, ...] | None, _once_or_by_period(_triangle)]
+Demand = Annotated[Triangle | tuple[Triangle | None, ...] | None, _once_or_by_period(triangle)]
 Reliability = Annotated[float | tuple[float, ...], _once_or_by_period(_probability)]
 Distances = Annotated[NDArray[np.float64] | None, PlainValidator(_distances)]
 Links = Annotated[float | NDArray[np.float64], PlainValidator(_links)]

@@ -1,15 +1,20 @@
 """An instance: the sites, the fleet, the demand and the levels, all validated."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from lrp_deap.errors import unknown
+from lrp_deap.errors import VariantError, failure, unknown
 from lrp_deap.model import fields
+from lrp_deap.model.declarations import Quantity
+from lrp_deap.model.extensible import Extensible, declarations
 from lrp_deap.model.fuzzy import Triangle
 from lrp_deap.model.record import Record
+from lrp_deap.model.variant import Variant
+from lrp_deap.registry import registry
 
 
 class Levels(Record):
@@ -29,9 +34,10 @@ class Fuel(Record):
     b: fields.Amount
 
 
-class Vehicle(Record):
+class Vehicle(Extensible):
     """A type of vehicle. Without a `count` there are as many as a plan needs."""
 
+    owner = "vehicles"
     id: fields.Id
     capacity: fields.Positive
     count: fields.Count | None = None
@@ -40,7 +46,7 @@ class Vehicle(Record):
     depreciation_cost: fields.Amount = 0.0
 
 
-class Site(Record):
+class Site(Extensible):
     id: fields.Id
     x: fields.Coordinate | None = None
     y: fields.Coordinate | None = None
@@ -63,6 +69,7 @@ class Site(Record):
 class Depot(Site):
     """A candidate depot. Without a `capacity` it ships any amount."""
 
+    owner = "depots"
     capacity: fields.Amount | None = None
     opening_cost: fields.Amount = 0.0
     operating_cost: fields.Amount = 0.0
@@ -72,18 +79,19 @@ class Depot(Site):
 class Customer(Site):
     """A customer, with one demand for all periods or one for each."""
 
+    owner = "customers"
     demand: fields.Demand
 
     def demand_in(self, period: int) -> Triangle | None:
         """The demand in a period counted from 0, or None where there is no visit."""
-        if self.demand is None or isinstance(self.demand, Triangle):
-            return self.demand
-        return self.demand[period]
+        demand: Triangle | None = fields.in_period(self.demand, period)
+        return demand
 
 
-class Instance(Record):
+class Instance(Extensible):
     """A location-routing problem. Its arguments are the keys of the JSON format."""
 
+    owner = "instance"
     format: Literal["lrp-instance"] = "lrp-instance"
     version: Literal[1] = 1
     name: str = "unnamed"
@@ -109,15 +117,36 @@ class Instance(Record):
         """What `override` changed since the instance was read."""
         return dict(self._overrides)
 
+    @property
+    def active_variants(self) -> list[Variant]:
+        """Those that it names, and those whose fields it has."""
+        given = {
+            key for _, records in _owners(self) for r in records for key in r.model_extra or ()
+        }
+        if not (given or self.variants):
+            return []
+        return [
+            variant
+            for variant in registry().variants.values()
+            if variant.name in self.variants
+            or any((field.group or name) in given for name, field in variant.fields.items())
+        ]
+
+    @property
+    def returns(self) -> bool:
+        """Whether routes end at their depot."""
+        return all(variant.returns for variant in self.active_variants)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, except that matrices stay numpy arrays."""
         return dict(_plain(self))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and all(
-            np.array_equal(mine, theirs) if name in _MATRICES else mine == theirs
-            for (name, mine), (_, theirs) in zip(self, other, strict=True)
-        )
+        if not isinstance(other, Instance):
+            return False
+        mine, theirs = dict(self), dict(other)
+        matrices = [np.array_equal(mine.pop(name), theirs.pop(name)) for name in _MATRICES]
+        return all(matrices) and mine == theirs
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -125,12 +154,17 @@ class Instance(Record):
         _check_positions(self)
         _check_periods(self)
         _check_shapes(self)
-        if self.variants:
-            raise ValueError(f"variants: {unknown('variant', self.variants[0], ())}")
+        _check_variants(self)
         return self
 
 
+RECORDS = {record.owner: record for record in (Customer, Depot, Vehicle, Instance)}
 _MATRICES = ("distances", "link_reliability")
+
+
+def _owners(instance: Instance) -> list[tuple[str, Sequence[Extensible]]]:
+    lists = [(owner, getattr(instance, owner)) for owner in ("vehicles", "depots", "customers")]
+    return [("instance", [instance]), *lists]
 
 
 def _plain(value: Any) -> Any:
@@ -142,6 +176,8 @@ def _plain(value: Any) -> Any:
             if key in required
             or not (item is None or (isinstance(item, dict | tuple) and not item))
         }
+    if isinstance(value, dict):
+        return dict(value)
     if isinstance(value, Triangle):
         return value.mode if value.low == value.high else value._asdict()
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
@@ -179,14 +215,42 @@ def _check_periods(instance: Instance) -> None:
             raise ValueError(
                 f"depots.{depot.id}.reliability: a list {wanted}, not {len(depot.reliability)}"
             )
-    for customer in instance.customers:
-        demand = customer.demand
-        if type(demand) is tuple and len(demand) != instance.periods:
-            raise ValueError(
-                f"customers.{customer.id}.demand: a list {wanted}, not {len(demand)}. "
-                f"Write a triangle for all periods as {fields.TRIANGLE_FORM}, "
-                "or one for each period as [[1, 2, 3], ...]"
-            )
+    for owner, records in _owners(instance):
+        for record in records:
+            extra = record.model_extra or {}
+            names = [n for n in extra if isinstance(declarations(owner)[n], Quantity)]
+            for name in ["demand"] * (owner == "customers") + names:
+                amount = getattr(record, name)
+                if type(amount) is tuple and len(amount) != instance.periods:
+                    raise ValueError(
+                        f"{_place(record, name)}: a list {wanted}, not {len(amount)}. "
+                        f"Write a triangle for all periods as {fields.TRIANGLE_FORM}, "
+                        "or one for each period as [[1, 2, 3], ...]"
+                    )
+
+
+def _place(record: Extensible, key: str) -> str:
+    return key if isinstance(record, Instance) else f"{record.owner}.{record.id}.{key}"
+
+
+def _check_variants(instance: Instance) -> None:
+    for name in instance.variants:
+        if name not in registry().variants:
+            raise ValueError(f"variants: {unknown('variant', name, registry().variants)}")
+    records = dict(_owners(instance))
+    for variant in instance.active_variants:
+        for name, field in variant.fields.items():
+            for record in (r for on in field.owners if field.required for r in records[on]):
+                if record.declared(name, field) is None:
+                    key = f"{field.group}.{name}" if field.group else name
+                    raise ValueError(f"{_place(record, key)}: is missing; {variant.name} needs it")
+        for hook in (hook for hook in variant.hooks if hook.kind == "validate"):
+            try:
+                hook.function(instance)
+            except ValueError:
+                raise
+            except Exception as error:
+                raise VariantError(f"{hook.title} {failure(error, hook.function)}") from error
 
 
 def _check_shapes(instance: Instance) -> None:

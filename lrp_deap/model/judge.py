@@ -3,21 +3,29 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lrp_deap.errors import InputError, unknown
-from lrp_deap.model.arrays import Arrays, build_arrays
+from lrp_deap.model.arrays import Arrays
 from lrp_deap.model.instance import Instance
 from lrp_deap.model.plan import Cost, Plan, Route
-from lrp_deap.model.pricing import Drive, Tour, measure
+from lrp_deap.model.pricing import Drive, Tour
+from lrp_deap.model.rules.rulebook import Rulebook
+from lrp_deap.model.rules.verdicts import Verdict, examine
+from lrp_deap.registry import registry
 
 
 class _Trip(NamedTuple):
     period: int
     tour: Tour
-    drive: Drive
+    verdict: Verdict
+
+    @property
+    def drive(self) -> Drive:
+        return self.verdict.drive
 
 
 def check(instance: Instance, plan: Plan) -> Plan:
@@ -25,9 +33,20 @@ def check(instance: Instance, plan: Plan) -> Plan:
 
     The result's `violations` also name what the plan misstates about itself.
     """
-    priced = price(instance, build_arrays(instance), number_routes(instance, plan.routes))
+    require_plugins(plan)
+    priced = price(Rulebook(instance), number_routes(instance, plan.routes))
     violations = (*priced.violations, *_misstatements(plan, priced))
     return priced.model_copy(update={"violations": violations, "run": plan.run})
+
+
+def require_plugins(plan: Plan) -> None:
+    for name in plan.variants:
+        if name not in registry().variants:
+            plugin = plan.plugins.get(name, "that defines it")
+            raise InputError(
+                f"the plan was solved with the variant {name!r}, which needs the plug-in {plugin}. "
+                "Load that with --plugin"
+            )
 
 
 def number_routes(instance: Instance, routes: Sequence[Route]) -> list[tuple[int, Tour]]:
@@ -56,35 +75,41 @@ def number_routes(instance: Instance, routes: Sequence[Route]) -> list[tuple[int
     ]
 
 
-def price(instance: Instance, arrays: Arrays, tours: Sequence[tuple[int, Tour]]) -> Plan:
+def price(rules: Rulebook, tours: Sequence[tuple[int, Tour]]) -> Plan:
     """The plan of these tours, each given with its period."""
-    trips, violations = [], []
+    instance, arrays, trips, violations = rules.instance, rules.arrays, [], []
     for place, (period, tour) in enumerate(tours, 1):
         if not tour.customers:
             violations.append(f"route {place} has no customers")
         elif not 0 <= period < instance.periods:
             violations.append(f"route {place} is outside periods 1 to {instance.periods}")
         else:
-            customers = np.array(tour.customers, dtype=np.int32)
-            trip = _Trip(period, tour, measure(arrays, period, tour.depot, tour.vehicle, customers))
+            trip = _Trip(period, tour, examine(rules, period, tour))
             trips.append(trip)
             violations += (
                 f"route {place} {text}" for text in _route_faults(instance, arrays, trip)
             )
     violations += _shared_faults(instance, arrays, trips)
     violations += _visit_faults(instance, arrays, trips)
-    opened = sorted({trip.tour.depot for trip in trips})
+    opened, variants = sorted({trip.tour.depot for trip in trips}), instance.active_variants
+    violations += (*_limit_faults(rules, trips), *_depot_faults(rules, opened))
     return Plan(
         instance=instance.name,
         feasible=not violations,
         violations=tuple(violations),
         levels=instance.levels,
-        variants=instance.variants,
+        variants=tuple(variant.name for variant in variants),
+        plugins={v.name: _plugin_name(v.module, v.file) for v in variants if not v.built_in},
         overrides=instance.overrides,
         cost=_cost(arrays, opened, trips),
         open_depots=tuple(instance.depots[depot].id for depot in opened),
         routes=tuple(_route(instance, trip) for trip in trips),
     )
+
+
+def _plugin_name(module: str, file: str | None) -> str:
+    is_file = file and (module == "__main__" or Path(file) in registry().plugins)
+    return Path(file or "").name if is_file else module
 
 
 def _cost(arrays: Arrays, opened: list[int], trips: list[_Trip]) -> Cost:
@@ -98,10 +123,13 @@ def _cost(arrays: Arrays, opened: list[int], trips: list[_Trip]) -> Cost:
         "depreciation": math.fsum(vehicles["depreciation"] * lengths),
         "fuel": arrays.fuel_price * math.fsum(trip.drive.fuel for trip in trips),
     }
+    for part in dict.fromkeys(part for trip in trips for part in trip.verdict.costs):
+        parts[part] = math.fsum(trip.verdict.costs[part] for trip in trips)
     return Cost(**parts, total=math.fsum(parts.values()))
 
 
 def _route(instance: Instance, trip: _Trip) -> Route:
+    outputs = {"outputs": trip.verdict.outputs} if trip.verdict.outputs else {}
     return Route(
         period=trip.period + 1,
         depot=instance.depots[trip.tour.depot].id,
@@ -111,6 +139,7 @@ def _route(instance: Instance, trip: _Trip) -> Route:
         load=trip.drive.load,
         fuel=trip.drive.fuel,
         reliability=math.exp(-trip.drive.risk),
+        **outputs,
     )
 
 
@@ -120,6 +149,31 @@ def _route_faults(instance: Instance, arrays: Arrays, trip: _Trip) -> Iterator[s
         yield f"loads {drive.load:.10g}, above the capacity {vehicle.capacity:.10g} of {vehicle.id}"
     if drive.risk > arrays.risk_limit:
         yield f"has reliability {math.exp(-drive.risk):.6g}, below gamma {instance.levels.gamma:g}"
+    yield from trip.verdict.faults
+
+
+def _limit_faults(rules: Rulebook, trips: list[_Trip]) -> Iterator[str]:
+    used = np.zeros(len(rules.caps))
+    for trip in trips:
+        used[rules.caps_of(trip.period, trip.tour.depot)] += trip.verdict.uses
+    for number in np.flatnonzero(used > rules.arrays.caps):
+        hook, depot, period, amount = rules.caps[number]
+        who = "the plan" if depot is None else f"depot {rules.instance.depots[depot].id}"
+        when = "" if period is None else f" in period {period + 1}"
+        yield (
+            f"{who} has {hook.name} {used[number]:.10g}{when}, "
+            f"above the {amount:.10g} that {hook.variant.name} allows"
+        )
+
+
+def _depot_faults(rules: Rulebook, opened: list[int]) -> Iterator[str]:
+    depots = rules.instance.depots
+    for hook, amounts in rules.depot_faults(np.isin(range(len(depots)), opened)):
+        if amounts.ndim:
+            for number in np.flatnonzero(amounts):
+                yield f"depot {depots[number].id} breaks {hook.variant.name}: {hook.summary}"
+        else:
+            yield f"the open depots break {hook.variant.name} by {amounts:.6g}: {hook.summary}"
 
 
 def _shared_faults(instance: Instance, arrays: Arrays, trips: list[_Trip]) -> Iterator[str]:
@@ -158,8 +212,8 @@ def _visit_faults(instance: Instance, arrays: Arrays, trips: list[_Trip]) -> Ite
 
 
 def _misstatements(plan: Plan, priced: Plan) -> Iterator[str]:
-    for part, true in priced.cost:
-        stated = getattr(plan.cost, part)
+    for part, stated in plan.cost:
+        true = dict(priced.cost).get(part, 0.0)
         close = math.isclose(stated, true, rel_tol=1e-6, abs_tol=1e-6)
         if part in plan.cost.model_fields_set and not close:
             yield f"the plan states {part} cost {stated:.10g}, but it is {true:.10g}"

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from lrp_deap.model import fields
 from lrp_deap.model.instance import Levels
@@ -10,8 +10,10 @@ from lrp_deap.model.record import Record
 
 
 class Cost(Record):
-    """The cost by part."""
+    """The cost by part. Variants add their own parts."""
 
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, float] = Field(init=False)
     opening: float = 0.0
     operating: float = 0.0
     vehicles: float = 0.0
@@ -19,6 +21,11 @@ class Cost(Record):
     depreciation: float = 0.0
     fuel: float = 0.0
     total: float = 0.0
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """All but the total."""
+        return {part: amount for part, amount in self if part != "total"}
 
 
 class Route(Record):
@@ -32,6 +39,7 @@ class Route(Record):
     load: float | None = None
     fuel: float | None = None
     reliability: float | None = None
+    outputs: dict[str, tuple[float, ...]] = Field(default_factory=dict)  # of variants, by customer
 
 
 class Plan(Record):
@@ -44,6 +52,7 @@ class Plan(Record):
     violations: tuple[str, ...] = ()
     levels: Levels | None = None
     variants: tuple[str, ...] = ()
+    plugins: dict[str, str] = Field(default_factory=dict)  # by variant, if it is not built in
     overrides: dict[str, Any] = Field(default_factory=dict)
     cost: Cost = Cost()
     open_depots: tuple[fields.Id, ...] = ()

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lrp_deap.compiling import inlined, kernel
 from lrp_deap.model.arrays import Arrays, Ints, link_risk
+from lrp_deap.model.rules.trial import asked_sites, judge
 
 
 class Tour(NamedTuple):
@@ -28,8 +29,14 @@ class Drive(NamedTuple):
 
 @inlined
 def overshoot(amount: float, limit: float) -> float:
-    """The share of an amount that lies above its limit: 0 within it, and always under 1."""
-    return (amount - limit) / amount if amount > limit else 0.0
+    """The share of an amount that lies above its limit: 0 within it, and at most 1."""
+    return (amount - limit) / max(abs(amount), amount - limit) if amount > limit else 0.0
+
+
+@inlined
+def share(violation: float) -> float:
+    """A violation in a variant's own unit, brought under 1 like the others."""
+    return violation / (1 + violation)
 
 
 @inlined
@@ -48,11 +55,22 @@ def drive(arrays: Arrays, period: int, depot: int, vehicle_type: int, customers:
     length += arrays.distance[here, depot]
     risk += link_risk(arrays, period, here, depot)
 
+    extra = broken = 0.0
+    trial = arrays.trial
+    if trial.follow:
+        sites = asked_sites(trial)
+        sites[0] = depot
+        for i in range(len(customers)):
+            sites[i + 1] = len(arrays.depots) + customers[i]
+        judge(trial, period, vehicle_type, len(customers))
+        length, haul, load, extra = trial.length, trial.haul, trial.load, trial.cost
+        broken = share(trial.broken + trial.late)
+
     vehicle = arrays.vehicles[vehicle_type]
     fuel = arrays.fuel_per_length * length + arrays.fuel_per_haul * haul
     running = (vehicle.transport + vehicle.depreciation) * length + arrays.fuel_price * fuel
-    violation = overshoot(load, vehicle.limit) + overshoot(risk, arrays.risk_limit)
-    return Drive(length, load, shipped, risk, fuel, vehicle.fixed + running, violation)
+    violation = overshoot(load, vehicle.limit) + overshoot(risk, arrays.risk_limit) + broken
+    return Drive(length, load, shipped, risk, fuel, vehicle.fixed + running + extra, violation)
 
 
 @kernel

@@ -4,28 +4,33 @@ Each is a proof. An instance that passes may still have no feasible plan.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from lrp_deap.errors import UnservableError, some
-from lrp_deap.model.arrays import Arrays
+from lrp_deap.model.arrays import Arrays, link_risks
 from lrp_deap.model.distances import Floats
-from lrp_deap.model.instance import Instance
+from lrp_deap.model.pricing import Tour
+from lrp_deap.model.rules.rulebook import Rulebook
+from lrp_deap.model.rules.verdicts import examine
 
 
-def require_servable(instance: Instance, arrays: Arrays) -> None:
+def require_servable(rules: Rulebook) -> None:
+    instance, arrays = rules.instance, rules.arrays
     reasons = [
         reason
         for period in range(instance.periods)
         if arrays.demands["present"][period].any()
         for find in (_too_large, _unreachable, _too_much)
-        for reason in find(instance, arrays, period)
-    ]
+        for reason in find(rules, period)
+    ] or list(_ruled_out(rules))
     if reasons:
         raise UnservableError(f"no plan can serve {instance.name}:\n  " + some(reasons, 10, "\n  "))
 
 
-def _too_large(instance: Instance, arrays: Arrays, period: int) -> Iterator[str]:
+def _too_large(rules: Rulebook, period: int) -> Iterator[str]:
+    instance, arrays = rules.instance, rules.arrays
     in_service = arrays.vehicles[arrays.vehicles["count"] > 0]
     if not len(in_service):
         yield f"period {period + 1} has customers, but the fleet has no vehicles"
@@ -34,7 +39,7 @@ def _too_large(instance: Instance, arrays: Arrays, period: int) -> Iterator[str]
         ("vehicle", "load", instance.levels.alpha_vehicle, in_service["limit"].max()),
         ("depot", "shipped", instance.levels.alpha_depot, arrays.depots["limit"].max()),
     ):
-        needs = arrays.demands[field][period]
+        needs = _needs(rules, field, period)
         for number in np.flatnonzero(needs > largest):
             yield (
                 f"customer {instance.customers[number].id} fits no {kind} in period {period + 1}: "
@@ -43,16 +48,51 @@ def _too_large(instance: Instance, arrays: Arrays, period: int) -> Iterator[str]
             )
 
 
-def _too_much(instance: Instance, arrays: Arrays, period: int) -> Iterator[str]:
+def _too_much(rules: Rulebook, period: int) -> Iterator[str]:
+    arrays = rules.arrays
     for holder, field, holds in (
         ("all depots together hold", "shipped", arrays.depots["limit"].sum()),
         ("the whole fleet holds", "load", arrays.vehicles["limit"] @ arrays.vehicles["count"]),
     ):
-        if (needs := arrays.demands[field][period].sum()) > holds:
+        if (needs := _needs(rules, field, period).sum()) > holds:
             yield f"period {period + 1} needs {needs:g}, but {holder} {round(holds, 6):g}"
 
 
-def _unreachable(instance: Instance, arrays: Arrays, period: int) -> Iterator[str]:
+def _needs(rules: Rulebook, field: str, period: int) -> Floats:
+    """A shape that is not monotone may lighten any load."""
+    return np.asarray(
+        rules.arrays.demands[field][period] * (field != "load" or rules.monotone("shape"))
+    )
+
+
+def _ruled_out(rules: Rulebook) -> Iterator[str]:
+    """Where no detour is a short cut, a customer that breaks a rule alone does so on any route."""
+    instance, arrays = rules.instance, rules.arrays
+    if not rules.bench or instance.distances is not None or not rules.monotone("shape", "rule"):
+        return
+    depots, fleet = len(arrays.depots), np.flatnonzero(arrays.vehicles["count"]).tolist()
+    for period, number in np.argwhere(arrays.demands["present"]).tolist():
+        nearest = arrays.distance[:depots, depots + number].argsort().tolist()
+        tours = [Tour(depot, vehicle, (number,)) for depot in nearest[:1] for vehicle in fleet]
+        others = (Tour(depot, vehicle, (number,)) for depot in nearest[1:] for vehicle in fleet)
+        if all(_lone_faults(rules, period, tour) for tour in chain(tours, others)):
+            yield (
+                f"customer {instance.customers[number].id} fits no route in period {period + 1}: "
+                f"even alone from {instance.depots[nearest[0]].id}, its route "
+                f"{_lone_faults(rules, period, tours[0])[0]}"
+            )
+
+
+def _lone_faults(rules: Rulebook, period: int, tour: Tour) -> list[str]:
+    if not rules.measure(period, tour).violation:
+        return []
+    verdict = examine(rules, period, tour)
+    overloaded = verdict.drive.load > rules.arrays.vehicles["limit"][tour.vehicle]
+    return verdict.faults + [f"loads {verdict.drive.load:g}, more than it holds"] * bool(overloaded)
+
+
+def _unreachable(rules: Rulebook, period: int) -> Iterator[str]:
+    instance, arrays = rules.instance, rules.arrays
     present = np.flatnonzero(arrays.demands["present"][period])
     risks = _least_risks(arrays, period, present)
     for number, risk in zip(present, risks, strict=True):
@@ -67,13 +107,11 @@ def _unreachable(instance: Instance, arrays: Arrays, period: int) -> Iterator[st
 def _least_risks(arrays: Arrays, period: int, customers: np.ndarray) -> Floats:
     """For each customer, a lower bound on a route's risk; any value within the limit will do."""
     own = arrays.depot_risk[period]
-    if arrays.link_risk.shape[1] == 1:
-        return np.full(len(customers), own.min() + 2 * arrays.link_risk.item())
-    links, depots = arrays.link_risk[period], len(own)
+    links, depots = link_risks(arrays, period), len(own)
     sites = customers + depots
     outward, homeward = own[:, None] + links[:depots, sites], links[sites, :depots].T
     least: Floats = (outward + homeward).min(axis=0)
-    if (least <= arrays.risk_limit).all():
+    if (least <= arrays.risk_limit).all() or arrays.link_risk.shape[1] == 1:
         return least
     # A detour over other customers can be more reliable than the direct link.
     between = links[np.ix_(sites, sites)]

@@ -27,7 +27,9 @@ class Column(NamedTuple):
     left: bool = False
 
     def text(self, row: Mapping[str, Any]) -> str:
-        values = [row[key] for key in ([self.keys] if isinstance(self.keys, str) else self.keys)]
+        values = [
+            row.get(key) for key in ([self.keys] if isinstance(self.keys, str) else self.keys)
+        ]
         if None in values:
             return ""
         return _NEGATIVE_ZERO.sub("", " ".join(self.form.format(*values).split()))

@@ -48,7 +48,8 @@ def plan_jobs(design: Design, folder: Path) -> Iterator[Job]:
                 changes["variants"] = list(dict.fromkeys([*original.variants, *design.variants]))
             with blaming(label):
                 instance = override(original, changes)
-            content = _digest(instance.to_dict())
+            rules = code_digest([], instance.active_variants)
+            content = _digest([instance.to_dict(), rules])
             # A published cost is no yardstick for a changed instance.
             reference = (
                 best_known.get(label, best_known.get(Path(label).name))
@@ -109,7 +110,7 @@ def _swept(
             with blaming(f"sweep, for {name}"):
                 method = load_recipe(method, settings)
             parts = [method.part(slot) for slot in SLOTS]
-        swept[name] = method, code_digest(parts)
+        swept[name] = method, code_digest(parts, [])
     return swept
 
 

@@ -16,7 +16,12 @@ from lrp_deap.studies.store import Entry, Manifest
 Row = dict[str, Any]
 
 TOO_FEW, NO_DIFFERENCE = "too few runs", "no clear difference"
-COST_PARTS = [part for part in Cost.model_fields if part != "total"]
+
+
+def cost_parts(runs: Iterable[Finished]) -> list[str]:
+    """The model's, then those that variants added to any of these runs."""
+    costs = [Cost(), *(plan.cost for run in runs if (plan := run.feasible_plan))]
+    return list(dict.fromkeys(part for cost in costs for part in cost.parts))
 
 
 def plan_file(entry: Entry) -> str:
@@ -44,7 +49,7 @@ def run_rows(cell: Cell) -> Iterator[Row]:
                 "cpu_seconds": outcome.cpu_seconds,
                 "generations": outcome.generations,
                 "evaluations": outcome.evaluations,
-                **_measures(run),
+                **_measures(run, cost_parts([run])),
                 "optimal": record.get("optimal"),
                 "lower_bound": record.get("lower_bound"),
                 "plan": plan_file(run.entry) if outcome.plan else None,
@@ -53,22 +58,21 @@ def run_rows(cell: Cell) -> Iterator[Row]:
             }
 
 
-def _measures(run: Finished) -> Row:
+def _measures(run: Finished, parts: list[str]) -> Row:
     plan = run.feasible_plan
     return {
-        **{part: getattr(plan.cost, part) if plan else None for part in COST_PARTS},
+        **{part: plan.cost.parts.get(part, 0.0) if plan else None for part in parts},
         "depots": len(plan.open_depots) if plan else None,
         "routes": len(plan.routes) if plan else None,
+        "fuel_burnt": sum(route.fuel or 0 for route in plan.routes) if plan else None,
         "distance": sum(route.distance or 0 for route in plan.routes) if plan else None,
     }
 
 
 def summary_rows(cell: Cell) -> Iterator[Row]:
     for algorithm, runs in cell.runs.items():
-        costs, measures = (
-            statistics.feasible(cell.costs(algorithm)),
-            [_measures(run) for run in runs],
-        )
+        costs, parts = statistics.feasible(cell.costs(algorithm)), cost_parts(runs)
+        measures = [_measures(run, parts) for run in runs]
         mean, interval = _mean(costs), statistics.mean_interval(costs)
         yield {
             **cell.columns,

@@ -3,12 +3,13 @@
 import traceback
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import NamedTuple
 
-from lrp_deap.errors import InputError, OperatorError, UnservableError
+from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError
 from lrp_deap.evolution.budget import Clock
 from lrp_deap.evolution.evolving import Result
+from lrp_deap.model.rules.rulebook import Rulebook
 from lrp_deap.parallel.backend import Backend, Lost, Serial, usable_cores
 from lrp_deap.parallel.pool import Pool
 from lrp_deap.plugins import registrations
@@ -43,6 +44,7 @@ def run_missing(jobs: Sequence[Job], store: Store, backend: Backend, watch: Watc
     progress = Progress(len(distinct), reused, reused, 0)
     if watch:
         watch(progress)
+    _warn_of_slow_variants(missing)
     with closing(backend.run(perform, missing)) as results:
         for job, result in results:
             outcome = Outcome(error=result.reason) if isinstance(result, Lost) else result
@@ -52,6 +54,15 @@ def run_missing(jobs: Sequence[Job], store: Store, backend: Backend, watch: Watc
             )
             if watch:
                 watch(progress)
+
+
+def _warn_of_slow_variants(jobs: Sequence[Job]) -> None:
+    """Here and once, since workers keep quiet about them."""
+    instances = {job.entry.problem: job.instance for job in jobs}.values()
+    for variants, instance in {tuple(one.active_variants): one for one in instances}.items():
+        if not all(variant.built_in for variant in variants):
+            with suppress(VariantError):  # the runs will record it
+                Rulebook(instance)
 
 
 def _needs_running(outcome: Outcome | None) -> bool:
@@ -64,7 +75,7 @@ def perform(job: Job) -> Outcome:
         result = run_method(job.instance, job.method, job.budget, job.entry.seed, clock)
     except UnservableError as error:
         return Outcome(unservable=str(error))
-    except (InputError, OperatorError) as error:
+    except (InputError, OperatorError, VariantError) as error:
         return Outcome(error=str(error))
     except Exception:
         return Outcome(error=traceback.format_exc())

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from lrp_deap.report.table import Column, Table
 from lrp_deap.studies.results import StudyResults
-from lrp_deap.studies.rows import COST_PARTS, Row
+from lrp_deap.studies.rows import Row, cost_parts
 
 
 def study_tables(results: StudyResults) -> list[Table]:
@@ -43,9 +43,10 @@ def study_tables(results: StudyResults) -> list[Table]:
         *overall[3:],
     ]
     parts = [
-        *(Column(part, part, cost) for part in COST_PARTS),
+        *(Column(part, part, cost) for part in cost_parts(results.finished)),
         Column("mean", "total", cost),
         *(Column(name, name, "{:,.1f}") for name in ("depots", "routes", "distance")),
+        Column("fuel_burnt", "fuel burnt", "{:,.1f}"),
     ]
     swap = [
         Column("recipe", "recipe"),

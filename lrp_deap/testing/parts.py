@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from hypothesis import HealthCheck, example, given, settings, strategies as st
+from hypothesis import example, given, strategies as st
 
 from lrp_deap.errors import InputError, OperatorError, unknown
 from lrp_deap.evolution.evolving import evolve
@@ -15,6 +15,7 @@ from lrp_deap.evolution.recipe_files import load_recipe
 from lrp_deap.evolution.toolbox import Toolbox
 from lrp_deap.model.instance import Instance
 from lrp_deap.registry import SLOTS, VARYING_SLOTS, Part, registry
+from lrp_deap.testing.checking import require, seeded
 from lrp_deap.testing.strategies import instances, seeds
 
 _CALLS = 12  # for each example, so that a part with a low rate still gets to act
@@ -43,14 +44,7 @@ def check_part(
     host = "de" if found.genome == "keys" else "hga"
     recipe = load_recipe(host, {slot: {"use": found.name, **(options or {})}})
 
-    @settings(
-        max_examples=examples,
-        derandomize=True,
-        database=None,
-        deadline=None,
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-    )
+    @seeded(examples)
     @given(instances(), st.integers(1, 5), seeds)
     @example(_SMALLEST, 1, 0)
     def holds(instance: Instance, size: int, seed: int) -> None:
@@ -59,7 +53,7 @@ def check_part(
             runs = [_evolve_briefly(instance, recipe, size, seed) for _ in "12"]
         except OperatorError as error:
             raise AssertionError(str(error)) from error
-        _require(first == second and runs[0] == runs[1], f"{found.name} does not repeat for a seed")
+        require(first == second and runs[0] == runs[1], f"{found.name} does not repeat for a seed")
 
     holds()
 
@@ -108,20 +102,20 @@ def _exercise(slot: str, toolbox: Toolbox, size: int) -> list[Any]:
         }
         result = getattr(toolbox, slot)(*arguments[slot])
         _check_result(slot, toolbox, parent, result, size)
-        _require(_snapshot(bystanders) == before, f"{slot} modified the best or the population")
+        require(_snapshot(bystanders) == before, f"{slot} modified the best or the population")
         made.append(_snapshot(result))
     return made
 
 
 def _check_result(slot: str, toolbox: Toolbox, parent: Individual, result: Any, size: int) -> None:
     if slot == "select":
-        _require(len(result) == size, f"select returned {len(result)} individuals, not {size}")
+        require(len(result) == size, f"select returned {len(result)} individuals, not {size}")
     if slot == "mate":
         shared = np.shares_memory(result[0].genes, result[1].genes)
-        _require(not shared, "mate returned two children that share their genes")
+        require(not shared, "mate returned two children that share their genes")
     if slot == "improve":
         old, new = toolbox.problem.assess(parent), toolbox.problem.assess(result[0])
-        _require(new <= old, f"improve worsened a plan from {old} to {new}")
+        require(new <= old, f"improve worsened a plan from {old} to {new}")
     if slot in ("initialize", "select", "survive", *VARYING_SLOTS):
         for one in result:
             _require_fresh(toolbox, one)
@@ -139,15 +133,10 @@ def _evolve_briefly(instance: Instance, recipe: Recipe, size: int, seed: int) ->
 
 def _require_fresh(toolbox: Toolbox, individual: Individual) -> None:
     stale = individual.fitness.valid and individual.fitness.values != toolbox.evaluate(individual)
-    _require(not stale, "an individual changed but kept its old fitness")
+    require(not stale, "an individual changed but kept its old fitness")
 
 
 def _snapshot(value: Any) -> Any:
     if isinstance(value, Individual):
         return value.genes.tobytes(), value.fitness.wvalues
     return [_snapshot(item) for item in value] if isinstance(value, list | tuple) else value
-
-
-def _require(holds: bool, fault: str) -> None:
-    if not holds:  # not `assert`, which python -O drops
-        raise AssertionError(fault)

@@ -11,6 +11,10 @@ from .ruin import ruin
 from .state import NOWHERE, Search, below, uniform
 
 _LEAST_PENALTY = 0.02  # in average legs, for an average customer too many
+_FEASIBLE_SHARE = 0.5  # of the steps, at which a penalty holds steady
+_ADAPTATION = 0.005  # of a penalty, each step
+_RESEATING_GAIN = 2.0  # in average legs: the most that a step may count on from reseating
+_BARE_TRANSFER_RATE = 0.3  # how often no ruin follows a transfer
 _ROUNDING = 1e-11
 
 
@@ -21,6 +25,8 @@ def anneal(search: Search, steps: int, temperature: float, cooling: float) -> No
     if tally.routes == 0:
         _begin(search)
     for _ in range(steps):
+        if search.trial.failed:
+            return
         threshold = objective(tally) - temperature * math.log(1 - uniform(tally))
         accepted = _step(search, threshold) and objective(tally) < threshold
         end_step(search, not accepted)
@@ -45,11 +51,11 @@ def _step(search: Search, threshold: float) -> bool:
     seed = depots + below(tally, len(search.visits) - depots)
     if uniform(tally) < terms.transfer_rate:
         _transfer(search, seed)
-        if uniform(tally) < 0.3:
+        if uniform(tally) < _BARE_TRANSFER_RATE:
             return True
     ruin(search, seed)
     reseating = uniform(tally) < terms.reseat_rate
-    if not recreate(search, threshold + (terms.abort * terms.leg_cost if reseating else 0.0)):
+    if not recreate(search, threshold + (_RESEATING_GAIN * terms.leg_cost if reseating else 0.0)):
         return False
     if reseating:
         for i in range(tally.touched):
@@ -78,7 +84,9 @@ def _transfer(search: Search, seed: int) -> None:
 def _keep_if_best(search: Search) -> None:
     tally = search.tally
     excess = tally.route_excess + tally.depot_excess
-    cheaper = excess <= tally.best_excess and tally.cost < tally.best_cost * (1 - _ROUNDING)
+    cheaper = (
+        excess <= tally.best_excess and tally.cost + _ROUNDING * abs(tally.cost) < tally.best_cost
+    )
     if cheaper or excess < tally.best_excess * (1 - _ROUNDING):
         tally.best_cost, tally.best_excess, tally.best_slots = tally.cost, excess, tally.slots
         for slot in range(tally.slots):
@@ -89,7 +97,7 @@ def _keep_if_best(search: Search) -> None:
 def _adapt_penalties(search: Search) -> None:
     """Raise a penalty while its limits are broken, and lower it while they hold."""
     terms, tally = search.terms, search.tally
-    up, down = 1 + terms.adapt * terms.feasible_share, 1 - terms.adapt * (1 - terms.feasible_share)
+    up, down = 1 + _ADAPTATION * _FEASIBLE_SHARE, 1 - _ADAPTATION * (1 - _FEASIBLE_SHARE)
     least, most = _LEAST_PENALTY * terms.leg_cost, terms.highest_penalty
     tally.depot_penalty = min(
         max(tally.depot_penalty * (up if tally.faulty_depots else down), least), most

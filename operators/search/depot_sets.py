@@ -9,7 +9,9 @@ from numpy.random import Generator
 
 from lrp_deap.model.arrays import Ints
 from lrp_deap.model.distances import Floats
+from lrp_deap.model.rules.rulebook import Rulebook
 
+from .depot_rules import effect_of_flipping
 from .haulage import Haulage, Mask, estimate, regrets
 
 _PRICING_ROUNDS = 20
@@ -23,9 +25,11 @@ class DepotSet(NamedTuple):
     prices: Floats
 
 
-def promising_sets(haulage: Haulage, rng: Generator, hurry: Callable[[], bool]) -> list[DepotSet]:
+def promising_sets(
+    rules: Rulebook, haulage: Haulage, rng: Generator, hurry: Callable[[], bool]
+) -> list[DepotSet]:
     """Sets with enough capacity, the best estimate first. At least one, even in a hurry."""
-    current = _drop_greedily(haulage, hurry)
+    current = _drop_greedily(rules, haulage, hurry)
     seen = {current.is_open.tobytes(): current}
     tries = min(_TRIES_A_DEPOT * len(haulage.limits), _MOST_CUSTOMER_TRIES // len(haulage.needs))
     hottest = 0.1 * current.estimate / current.is_open.sum()
@@ -36,17 +40,24 @@ def promising_sets(haulage: Haulage, rng: Generator, hurry: Callable[[], bool]) 
         if (key := is_open.tobytes()) not in seen:
             seen[key] = appraise(haulage, is_open, current.prices, _PRICING_ROUNDS)
         temperature = hottest * 0.05 ** (turn / tries)
-        if seen[key].estimate <= current.estimate - temperature * math.log(1 - rng.random()):
+        bar = current.estimate - temperature * math.log(1 - rng.random())
+        if _merit(rules, seen[key]) <= (rules.depot_violation(current.is_open), bar):
             current = seen[key]
-    return sorted(seen.values(), key=lambda found: found.estimate)
+    least = rules.depot_violation(current.is_open)
+    allowed = (found for found in seen.values() if rules.depot_violation(found.is_open) <= least)
+    return sorted(allowed, key=lambda found: found.estimate)
 
 
-def nearby_set(haulage: Haulage, is_open: Mask, rng: Generator) -> DepotSet:
+def _merit(rules: Rulebook, depots: DepotSet) -> tuple[float, float]:
+    return rules.depot_violation(depots.is_open), depots.estimate
+
+
+def nearby_set(rules: Rulebook, haulage: Haulage, is_open: Mask, rng: Generator) -> DepotSet:
     """The most promising of a few sets that differ from this one by a depot or two."""
     drawn = [_neighbour(haulage, is_open, rng) for _ in range(2 ** rng.integers(1, 6))]
     different = [mask for mask in drawn if (mask != is_open).any()] or drawn[:1]
     sets = [appraise(haulage, mask, np.zeros(len(mask)), _PRICING_ROUNDS) for mask in different]
-    return min(sets, key=lambda found: found.estimate)
+    return min(sets, key=lambda found: _merit(rules, found))
 
 
 def appraise(haulage: Haulage, is_open: Mask, prices: Floats, rounds: int) -> DepotSet:
@@ -61,8 +72,11 @@ def homes_and_regrets(haulage: Haulage, depots: DepotSet) -> tuple[Ints, Floats]
     return homes, losses
 
 
-def _drop_greedily(haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
-    """From all depots, close the one that saves most for its capacity while any saves."""
+def _drop_greedily(rules: Rulebook, haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
+    """From all depots, close the one that saves most for its capacity while any saves.
+
+    A closing that brings the variants' rules on depots nearer comes first.
+    """
     depots, needed = len(haulage.limits), haulage.needs.sum()
     current = appraise(haulage, np.ones(depots, dtype=bool), np.zeros(depots), _PRICING_ROUNDS)
     while current.is_open.sum() > 1 and not hurry():
@@ -71,11 +85,17 @@ def _drop_greedily(haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
             haulage.openings - np.bincount(homes, losses, depots) - current.prices * haulage.limits
         )
         spare = haulage.limits[current.is_open].sum() - needed
-        closable = current.is_open & (haulage.limits <= spare) & (savings >= 0)
+        closable = current.is_open & (haulage.limits <= spare)
+        effects = np.zeros(depots)
+        for depot in np.flatnonzero(closable).tolist() if rules.restricts_depots else ():
+            effects[depot] = effect_of_flipping(rules, current.is_open, depot)
+        closable &= (
+            effects == effects.min() if effects.min() < 0 else (effects == 0) & (savings >= 0)
+        )
         if not closable.any():
             break
         is_open = current.is_open.copy()
-        is_open[np.where(closable, savings / (haulage.limits + 1e-9), -1).argmax()] = False
+        is_open[np.where(closable, savings / (haulage.limits + 1e-9), -np.inf).argmax()] = False
         current = appraise(haulage, is_open, current.prices, _PRICING_ROUNDS // 4)
     return current
 

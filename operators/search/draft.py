@@ -6,9 +6,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from lrp_deap.model.arrays import Arrays
+from lrp_deap.model.rules.rulebook import Rulebook
 
-from .region import Moves, Periods, Region, shipments
+from .cut import Cut, Moves, Periods, shipments
+from .depot_rules import steer_openings
+from .region import Region
 
 Numbers = NDArray[np.int64]
 
@@ -18,9 +20,10 @@ _BATCH = 300  # customers inserted in one region
 
 class Draft:
     def __init__(
-        self, arrays: Arrays, periods: Periods, rng: Generator, moves: Moves | None = None
+        self, rules: Rulebook, periods: Periods, rng: Generator, moves: Moves | None = None
     ) -> None:
-        self.arrays, self.periods, self.rng, self.moves = arrays, periods, rng, moves or Moves()
+        self.rules, self.arrays = rules, rules.arrays
+        self.periods, self.rng, self.moves = periods, rng, moves or Moves()
 
     def insert(
         self,
@@ -54,19 +57,21 @@ class Draft:
     ) -> Region:
         """The routes around a customer, of about `size` customers, with the depots near them."""
         chosen = self.routes_around(period, seed, size)
-        depots = self._depots_for(period, seed, chosen, loose, barred)
-        return Region(
-            self.arrays,
-            self.periods,
-            period,
-            chosen,
-            loose,
-            depots,
-            prepaid,
-            self.moves,
-            self.rng,
-            new_routes,
-        )
+        tours, taken, outside = self.periods[period], set(chosen), list(self.periods)
+        inside = [tours[number] for number in chosen]
+        outside[period] = [tour for number, tour in enumerate(tours) if number not in taken]
+        kept_open = {tour.depot for others in outside for tour in others}
+        paid = kept_open.union(prepaid)
+        costs = (self.arrays.depots["opening"] + self.arrays.depots["operating"]).tolist()
+        openings = {
+            depot: 0.0 if depot in paid else costs[depot]
+            for depot in self._depots_for(period, seed, chosen, loose, barred)
+        }
+        if self.rules.restricts_depots:
+            in_use = paid.union(tour.depot for tour in inside)
+            openings = steer_openings(self.rules, openings, in_use, kept_open, self.rng)
+        cut = Cut(period, inside, outside, loose, openings)
+        return Region(self.rules, cut, self.moves, self.rng, new_routes)
 
     def routes_around(self, period: int, seed: int, size: int) -> list[int]:
         """The numbers of the routes that pass nearest, until they have `size` customers."""

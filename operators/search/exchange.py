@@ -5,21 +5,21 @@ from collections import Counter
 import numpy as np
 from numpy.random import Generator
 
-from lrp_deap.model.arrays import Arrays
 from lrp_deap.model.pricing import Tour
+from lrp_deap.model.rules.rulebook import Rulebook
 
+from .cut import Periods
 from .draft import Draft
-from .region import Periods
 
 
 def exchange_routes(
-    arrays: Arrays, one: Periods, other: Periods, rng: Generator
+    rules: Rulebook, one: Periods, other: Periods, rng: Generator
 ) -> tuple[Periods, Periods]:
     """Two children, each with the other parent's routes around the same customer."""
-    customers = arrays.demands.shape[1]
+    customers = rules.arrays.demands.shape[1]
     seed, size = int(rng.integers(customers)), 1 + int(rng.uniform(0.1, 0.5) * customers)
-    parents = Draft(arrays, one, rng), Draft(arrays, other, rng)
-    children = Draft(arrays, list(one), rng), Draft(arrays, list(other), rng)
+    parents = Draft(rules, one, rng), Draft(rules, other, rng)
+    children = Draft(rules, list(one), rng), Draft(rules, list(other), rng)
     for period in range(len(one)):
         for child, donor in zip(children, reversed(parents), strict=True):
             gifts = [donor.periods[period][i] for i in donor.routes_around(period, seed, size)]

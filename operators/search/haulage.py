@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from lrp_deap.compiling import helper, kernel
 from lrp_deap.evolution.problem import Problem
 from lrp_deap.evolution.run import Run
-from lrp_deap.model.arrays import Arrays, Ints
+from lrp_deap.model.arrays import Arrays, Ints, link_risks
 from lrp_deap.model.distances import Floats
 
 Mask = NDArray[np.bool_]
@@ -41,7 +41,7 @@ def _build(arrays: Arrays) -> Haulage:
     fuel = arrays.fuel_price * arrays.fuel_per_length
     per_length = vehicle["transport"] + vehicle["depreciation"] + fuel
     # Reliability may end a route before it is full.
-    risk = np.median(arrays.link_risk[0, :100, :100])
+    risk = np.median(link_risks(arrays, 0)[-100:, -100:])
     most_stops = max(1.0, arrays.risk_limit / risk - 1) if risk else math.inf
     trips = np.maximum(demands["load"] / vehicle["limit"], demands["present"] / most_stops)
     costs = per_length * trips.sum(axis=0)[:, None] * (out + back)

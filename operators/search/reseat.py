@@ -1,12 +1,12 @@
 """Changes to a whole route: its depot, its first customer, its direction and its vehicle."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrp_deap.compiling import helper, inlined
 
-from .routes import book, cheapest_vehicle, route_excess, settle, shipping_penalty, touch
-from .state import NOWHERE, Search, Sites, signed
+from .routes import book, cheapest_vehicle, objective, route_excess, settle, shipping_penalty, touch
+from .state import NOWHERE, Search, Sites, below, signed
 
 
 class Seat(NamedTuple):
@@ -26,23 +26,47 @@ def reseat(search: Search, slot: int, only_depot: int) -> None:
         return
     book(search, route, -1)
     best = Seat(math.inf, route.depot, 1, False)
-    for turn in range(1 if search.terms.reversible else 2):
+    for turn in range(1 if search.terms.reversible or len(search.gates) else 2):
         best = _best_seat(search, slot, only_depot, turn == 1, best)
     book(search, route, 1)
+    vehicle = _new_vehicle(search, route)
     unmoved = best.depot == route.depot and best.first == 1 and not best.backwards
-    vehicle = cheapest_vehicle(search.vehicles, route.load, route.length, route.vehicle)
-    vehicle = route.vehicle if vehicle < 0 else vehicle
     if unmoved and vehicle == route.vehicle:
         return
     touch(search, slot)
+    before, old_depot, old_vehicle = objective(search.tally), route.depot, route.vehicle
     stops[0] = best.depot
-    # Two reversals give the ring backwards from its new start, and a third turns it round.
-    cut = best.first if best.backwards else best.first - 1
+    _turn(stops, route.size, best, False)
+    for attempt in range(2):
+        settle(search, slot, route.size, vehicle)
+        # The seat was chosen without the variants, which may think otherwise.
+        optional = search.trial.follow and only_depot == NOWHERE and attempt == 0
+        if not optional or objective(search.tally) <= before:
+            return
+        stops[0], vehicle = old_depot, old_vehicle
+        _turn(stops, route.size, best, True)
+
+
+@inlined
+def _new_vehicle(search: Search, route: Any) -> int:
+    """The cheapest that holds the load; or, where hooks may mind the type, any."""
+    if search.terms.judged:
+        vehicle = below(search.tally, len(search.vehicles))
+        return int(vehicle if search.vehicles[vehicle].spare > 0 else route.vehicle)
+    vehicle = cheapest_vehicle(search.vehicles, route.load, route.length, route.vehicle)
+    return int(route.vehicle if vehicle < 0 else vehicle)
+
+
+@inlined
+def _turn(stops: Sites, size: int, seat: Seat, undo: bool) -> None:
+    """Two reversals give the ring backwards from its new start, and a third turns it round."""
+    cut = seat.first if seat.backwards else seat.first - 1
+    if undo and not seat.backwards:
+        _reverse(stops, 1, size)
     _reverse(stops, 1, cut)
-    _reverse(stops, cut + 1, route.size)
-    if not best.backwards:
-        _reverse(stops, 1, route.size)
-    settle(search, slot, route.size, vehicle)
+    _reverse(stops, cut + 1, size)
+    if not undo and not seat.backwards:
+        _reverse(stops, 1, size)
 
 
 @inlined
@@ -70,7 +94,8 @@ def _best_seat(search: Search, slot: int, only_depot: int, backwards: bool, best
         if (only_depot != NOWHERE and number != only_depot) or base >= best.cost:
             continue
         haul, last = first_haul, stops[start + stride * (size - 1)]
-        for position in range(start, start + stride * size, stride):
+        # Under a meter, the order of the stops is what makes a route feasible.
+        for position in range(start, start + stride * (1 if len(search.gates) else size), stride):
             first = stops[position]
             cut, out = search.distance[last, first], search.distance[number, first]
             if position != start:
@@ -85,7 +110,9 @@ def _best_seat(search: Search, slot: int, only_depot: int, backwards: bool, best
                         + search.risk[last, number]
                         - search.risk[last, first]
                     )
-                cost += tally.route_penalty * route_excess(terms, route.load, vehicle.limit, risk)
+                cost += tally.route_penalty * route_excess(
+                    terms, route.load, vehicle.limit, risk, 0.0
+                )
                 if cost < best.cost:
                     best = Seat(cost, number, position, backwards)
             last = first

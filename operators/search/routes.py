@@ -3,8 +3,10 @@
 from typing import Any
 
 from lrp_deap.compiling import helper, inlined
+from lrp_deap.model.rules.trial import uses
 
-from .state import Search, Sites
+from .state import NOWHERE, Search, Sites
+from .variants import put_forward, rule_on, set_clocks
 
 _ANY_FAULT = 0.05  # added to a route's excess, so that the slightest one is worth repairing
 
@@ -16,11 +18,12 @@ def objective(tally: Any) -> float:
 
 
 @inlined
-def route_excess(terms: Any, load: float, limit: float, risk: float) -> float:
-    if load <= limit and risk <= terms.risk_limit:
+def route_excess(terms: Any, load: float, limit: float, risk: float, broken: float) -> float:
+    if load <= limit and risk <= terms.risk_limit and broken == 0:
         return 0.0
-    overload = max(0.0, load - limit) / terms.load_unit
-    return float(_ANY_FAULT + overload + max(0.0, risk - terms.risk_limit) / terms.risk_unit)
+    excess = max(0.0, load - limit) / terms.load_unit + broken
+    excess += max(0.0, risk - terms.risk_limit) / terms.risk_unit
+    return float(_ANY_FAULT + excess) if excess > 0 else 0.0
 
 
 @inlined
@@ -43,11 +46,7 @@ def book(search: Search, route: Any, sign: int) -> None:
     search.vehicles[route.vehicle].spare -= sign
     tally.routes += sign
     tally.cost += sign * route.cost + (int(depot.routes > 0) - int(was_open)) * depot.opening
-    # The counts set the sums back to exactly 0, which rounding would not.
-    if over != was_over:
-        tally.faulty_depots += int(over > 0) - int(was_over > 0)
-        change = (over - was_over) / search.terms.load_unit
-        tally.depot_excess = tally.depot_excess + change if tally.faulty_depots else 0.0
+    _book_excess(tally, was_over, over, search.terms.load_unit)
     if route.excess > 0:
         tally.faulty_routes += sign
         tally.route_excess = (
@@ -56,10 +55,30 @@ def book(search: Search, route: Any, sign: int) -> None:
 
 
 @inlined
+def _book_excess(tally: Any, was_over: float, over: float, unit: float) -> None:
+    """A count sets its sum back to exactly 0, which rounding would not."""
+    if over != was_over:
+        tally.faulty_depots += int(over > 0) - int(was_over > 0)
+        change = (over - was_over) / unit
+        tally.depot_excess = tally.depot_excess + change if tally.faulty_depots else 0.0
+
+
+@inlined
+def _book_uses(search: Search, slot: int, sign: int) -> None:
+    route = search.routes[slot]
+    for limit in range(search.uses.shape[1] if route.size else 0):
+        bucket = search.buckets[search.bucket_of[route.depot, limit]]
+        was_over = max(0.0, bucket.used - bucket.cap)
+        bucket.used += sign * search.uses[slot, limit]
+        _book_excess(search.tally, was_over, max(0.0, bucket.used - bucket.cap), bucket.unit)
+
+
+@inlined
 def settle(search: Search, slot: int, size: int, vehicle_type: int) -> None:
     """Measure a route whose stops have changed, and bring the totals in line."""
     route, stops, legs = search.routes[slot], search.stops[slot], search.legs[slot]
     book(search, route, -1)
+    _book_uses(search, slot, -1)
     route.size, route.depot, route.vehicle = size, stops[0], vehicle_type
     stops[size + 1] = stops[0]
     length = load = shipped = weight = haul = risk = 0.0
@@ -81,8 +100,27 @@ def settle(search: Search, slot: int, size: int, vehicle_type: int) -> None:
     vehicle = search.vehicles[vehicle_type]
     route.length, route.load, route.shipped, route.risk = length, load, shipped, risk
     route.cost = vehicle.fixed + vehicle.per_length * length + search.terms.per_haul * haul
-    route.excess = route_excess(search.terms, load, vehicle.limit, risk)
+    route.excess = route_excess(search.terms, load, vehicle.limit, risk, 0.0)
+    if search.trial.follow and size:
+        _apply_variants(search, slot)
     book(search, route, 1)
+
+
+@inlined
+def _apply_variants(search: Search, slot: int) -> None:
+    terms, route = search.terms, search.routes[slot]
+    if len(search.gates):
+        route.late = set_clocks(search, slot, route.size, route.vehicle)
+    broken = route.late / terms.late_unit
+    if terms.judged:
+        put_forward(search, search.stops[slot], route.size, NOWHERE, 0)
+        route.cost, broken = rule_on(search, route.size, route.vehicle, route.load)
+        route.broken = max(0.0, broken - route.late / terms.late_unit)
+        for limit in range(search.uses.shape[1]):
+            search.uses[slot, limit] = uses(search.trial)[limit]
+        _book_uses(search, slot, 1)
+    limit = search.vehicles[route.vehicle].limit
+    route.excess = route_excess(terms, route.load, limit, route.risk, broken)
 
 
 @inlined

@@ -5,6 +5,7 @@ from lrp_deap.compiling import helper, inlined
 from .routes import settle, touch
 from .state import NOWHERE, Search, below, uniform
 
+_LONGEST_STRING = 10.0
 _SPLIT_RATE = 0.5  # how often some customers in the middle of a string stay
 _STAY_RATE = 0.8  # the chance that one more of them stays
 
@@ -12,7 +13,7 @@ _STAY_RATE = 0.8  # the chance that one more of them stays
 @helper
 def ruin(search: Search, seed: int) -> None:
     terms, tally, depots = search.terms, search.tally, len(search.depots)
-    longest = min(terms.longest_string, (len(search.visits) - depots) / tally.routes)
+    longest = min(_LONGEST_STRING, (len(search.visits) - depots) / tally.routes)
     strings = 1 + int(uniform(tally) * max(1.0, 4 * terms.removals / (1 + longest) - 1))
     for customer in search.nearest[seed, depots:]:
         slot = search.visits[customer].route

@@ -9,15 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrp_deap.compiling import inlined
-from lrp_deap.model.arrays import Records, record_type
 from lrp_deap.model.distances import Floats
+from lrp_deap.model.layouts import Records, record_type
 
 Sites = NDArray[np.uint32]  # unsigned, which spares Numba its check for negative indices
 
 NOWHERE = -1
 
 VISIT = record_type(
-    load=float, shipped=float, weight=float, remoteness=float, route=int, sort_key=float
+    site=int,  # its number in the instance
+    load=float,
+    shipped=float,
+    weight=float,
+    remoteness=float,
+    route=int,
+    sort_key=float,
 )
 DEPOT = record_type(
     limit=float,  # what the routes outside the region leave of its capacity
@@ -35,6 +41,8 @@ ROUTE = record_type(
     shipped=float,
     risk=float,
     cost=float,
+    late=float,  # on the first meter
+    broken=float,  # the rest of its excess that comes from variants
     excess=float,
     touched=bool,
     ruined=bool,
@@ -44,25 +52,33 @@ LEG = record_type(
     driven=float,  # the length before it
     aboard=float,  # the weight carried on it
 )
+# The first meter around a leg, for Nagata, Bräysy and Dullaert's check of an insertion.
+CLOCK = record_type(
+    leaving=float,  # the reading at its start
+    latest=float,  # the highest at its end that adds no lateness
+    late=float,  # what the route has before and after it, whatever is inserted
+)
+BUCKET = record_type(cap=float, used=float, unit=float)  # what a variant's limit leaves the region
 TERMS = record_type(
     per_haul=float,
     risk_limit=float,
     load_unit=float,
     risk_unit=float,
+    late_unit=float,
     largest_load=float,
+    period=int,
+    returns=bool,
+    judged=bool,  # whether only the variants' hooks can price a route
+    careful=bool,  # whether they so rarely agree with an estimate that none is tried first
+    slack=float,  # how far an insertion's true price may lie below its estimate
+    opening_slack=float,  # the same for a new route, which may open a depot that must be open
     reversible=bool,  # whether a route's direction makes no difference
     leg_cost=float,  # of an average leg: the unit of temperatures and penalties
     highest_penalty=float,
     removals=float,
-    longest_string=float,
-    blink_rate=float,
     reseat_rate=float,
     transfer_rate=float,
-    tail_rate=float,
-    feasible_share=float,
-    adapt=float,
-    fresh_rate=float,
-    abort=float,
+    new_route_rate=float,
     overload=float,
 )
 TALLY = record_type(
@@ -103,6 +119,12 @@ class Search(NamedTuple):
     removed: Sites
     candidates: Sites  # the routes that may have room for a removed customer
     best: Sites  # the best routes so far, in the form of `saved`
+    trial: Any
+    gates: Records  # the first meter's, by vehicle and site; empty without a meter
+    clocks: Records  # like `legs`
+    buckets: Records
+    bucket_of: Sites  # by depot and limit
+    uses: Floats  # by route and limit
 
 
 @inlined

@@ -7,7 +7,6 @@ import numpy as np
 
 from lrp_deap.evolution.run import Run
 
-from .anneal import anneal
 from .draft import Draft
 from .pool import pool_of
 from .region import Region
@@ -38,7 +37,7 @@ def sweep(draft: Draft, effort: Effort, run: Run) -> None:
             steps = math.ceil(effort.steps * visits / regions)
             anneal_region(region, steps, effort, run, steps / max(steps, steps_left))
             steps_left -= steps
-            pool_of(draft.arrays, run).add(period, region.found(latest=True) + region.found())
+            pool_of(draft.rules, run).add(period, region.found(latest=True) + region.found())
             searched[region.customers] += 1
             draft.periods[period] = region.tours()
 
@@ -53,7 +52,7 @@ def anneal_region(
     allowed = ((run.budget.seconds or math.inf) - started) * share_of_time
     while progress < 1 and allowed > 0 and not run.must_stop:
         batch = min(_STEPS_AT_ONCE, steps - taken)
-        anneal(region.search, batch, hot * fall**progress, fall ** (1 / steps))
+        region.anneal(batch, hot * fall**progress, fall ** (1 / steps))
         taken += batch
         run.evaluations += batch
         progress = max(taken / steps, (run.seconds - started) / allowed)

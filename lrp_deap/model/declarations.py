@@ -1,0 +1,182 @@
+"""The kinds of field that a variant can declare: how each is checked, and what its hooks get."""
+
+import math
+import reprlib
+from collections import namedtuple
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrp_deap.errors import InputError, unknown
+from lrp_deap.model import fields
+from lrp_deap.model.fuzzy import Triangle
+
+if TYPE_CHECKING:
+    from lrp_deap.model.instance import Instance
+
+Owner = Literal["customers", "depots", "sites", "vehicles", "instance"]
+Values = NDArray[Any]  # by owner; or by period and owner
+
+
+class Windows(NamedTuple):
+    opens: NDArray[np.float64]
+    closes: NDArray[np.float64]
+
+
+class Quantities(NamedTuple):
+    load: NDArray[np.float64]  # what it takes of a vehicle's capacity
+    weight: NDArray[np.float64]  # its expected value
+
+
+@dataclass(frozen=True)
+class Declaration:
+    on: Owner
+    _: KW_ONLY
+    group: str | None = None  # the instance's key that it stands under
+
+    def __post_init__(self) -> None:
+        if self.on not in get_args(Owner):
+            raise InputError(unknown("owner of a field", self.on, get_args(Owner)))
+        if self.group and self.on != "instance":
+            raise InputError(f"only the instance's fields have groups, not those of {self.on}")
+
+    @property
+    def owners(self) -> tuple[str, ...]:
+        return ("depots", "customers") if self.on == "sites" else (self.on,)
+
+    @property
+    def required(self) -> bool:
+        return False
+
+    @property
+    def bundle(self) -> Any:
+        """The named tuple in which hooks get it, if it has several arrays."""
+        return None
+
+    def check(self, value: Any) -> Any:
+        """The value as an instance keeps it. Raises ValueError."""
+        raise NotImplementedError
+
+    def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
+        """The checked values, with None where there is none, as hooks get them."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Number(Declaration):
+    """A number. Without a `default` it must be given. With `hours`, a table may say 00:30."""
+
+    _: KW_ONLY
+    default: float | None = None
+    least: float = 0
+    most: float = fields.LARGEST
+    positive: bool = False
+    whole: bool = False
+    hours: bool = False
+
+    @property
+    def required(self) -> bool:
+        return self.default is None
+
+    def check(self, value: Any) -> float:
+        number = fields.number(value, self.least, self.most)
+        if self.positive and number <= 0:
+            raise ValueError(f"must be above 0, not {number:g}")
+        if self.whole and not number.is_integer():
+            raise ValueError(f"must be a whole number, not {number:g}")
+        return int(number) if self.whole else number
+
+    def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
+        absent = self.default or 0
+        return [np.array([absent if value is None else value for value in values], dtype=float)]
+
+
+@dataclass(frozen=True)
+class Window(Declaration):
+    """A pair [opens, closes]; from 0 and without end where none is given."""
+
+    @property
+    def bundle(self) -> Any:
+        return Windows
+
+    def check(self, value: Any) -> tuple[float, float]:
+        if not fields.is_list(value) or len(value) != 2:
+            raise ValueError(f"must be [opens, closes], not {reprlib.repr(value)}")
+        opens, closes = map(fields.number, value)
+        if opens > closes:
+            raise ValueError(f"opens at {opens:g}, after it closes at {closes:g}")
+        return opens, closes
+
+    def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
+        return list(np.array([value or (0, math.inf) for value in values], dtype=float).T.copy())
+
+
+@dataclass(frozen=True)
+class Quantity(Declaration):
+    """An amount in any form of `demand`: crisp or a triangle, once or by period; else 0."""
+
+    @property
+    def bundle(self) -> Any:
+        return Quantities
+
+    def check(self, value: Any) -> Any:
+        return fields.once_or_by_period(fields.triangle, value)
+
+    def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
+        alpha, nothing = instance.levels.alpha_vehicle, Triangle(0, 0, 0)
+        periods = [
+            [fields.in_period(value, period) or nothing for value in values]
+            for period in range(instance.periods)
+        ]
+        loads = [[amount.load(alpha) for amount in amounts] for amounts in periods]
+        weights = [[amount.expected for amount in amounts] for amounts in periods]
+        return [np.array(loads, dtype=float), np.array(weights, dtype=float)]
+
+
+@dataclass(frozen=True)
+class Choice(Declaration):
+    """One of a few words. Hooks get a flag for each, as in `goods.food[site]`."""
+
+    words: Sequence[str]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.words, str) or not self.words:
+            raise InputError(f"a choice takes a list of words, not {self.words!r}")
+        _flags(tuple(self.words))
+
+    @property
+    def bundle(self) -> Any:
+        return _flags(tuple(self.words))
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.words:
+            raise ValueError(unknown("choice", value, self.words))
+        return value
+
+    def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
+        return [np.array([value == word for value in values]) for word in self.words]
+
+
+@dataclass(frozen=True)
+class Label(Declaration):
+    """Any text. Hooks get a number from 1 for each different text, and 0 where there is none."""
+
+    def check(self, value: Any) -> str:
+        return fields.identifier(value)
+
+    def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
+        codes = {text: code for code, text in enumerate(dict.fromkeys([None, *values]))}
+        return [np.array([codes[value] for value in values], dtype=np.int64)]
+
+
+@cache
+def _flags(words: tuple[str, ...]) -> Any:
+    try:
+        return namedtuple("Flags", [word.replace("-", "_") for word in words])
+    except ValueError as error:
+        raise InputError(f"a choice's words must be usable as Python names. {error}") from None

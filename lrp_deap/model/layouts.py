@@ -1,0 +1,29 @@
+"""The records that kernels read."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Records = NDArray[Any]
+
+TOLERANCE = 1e-9
+
+
+def record_type(**fields: type) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def with_tolerance(limit: Any) -> Any:
+    return limit + TOLERANCE * np.maximum(1.0, np.abs(limit))
+
+
+DEMAND = record_type(
+    load=float,  # what it takes of a vehicle's capacity
+    shipped=float,  # what it takes of a depot's capacity
+    weight=float,  # its expected value, on which fuel is burnt
+    present=bool,
+)
+DEPOT = record_type(limit=float, opening=float, operating=float)  # operating: over all periods
+VEHICLE = record_type(limit=float, count=int, fixed=float, transport=float, depreciation=float)
+LIMIT = record_type(first=int, by_depot=int, by_period=int)  # where its caps lie among all

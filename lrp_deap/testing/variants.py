@@ -1,0 +1,107 @@
+"""The properties that every variant must have."""
+
+import math
+
+import numpy as np
+from hypothesis import given, strategies as st
+
+from lrp_deap.errors import InputError, VariantError, unknown
+from lrp_deap.model.instance import Instance
+from lrp_deap.model.layouts import TOLERANCE
+from lrp_deap.model.overrides import override
+from lrp_deap.model.pricing import Tour
+from lrp_deap.model.rules.rulebook import Rulebook
+from lrp_deap.model.rules.verdicts import examine
+from lrp_deap.model.variant import Variant
+from lrp_deap.registry import registry
+from lrp_deap.solving import solve
+from lrp_deap.testing.checking import require, seeded
+from lrp_deap.testing.strategies import instances, seeds
+
+_ROUTES = 10  # for each example
+_LONGEST = 12
+_MOST_PROVEN = 6  # customers
+
+
+def check_variant(
+    variant: Variant | str, instance: Instance | None = None, *, examples: int = 20
+) -> None:
+    """Try a variant on small random instances, or on yours; raise AssertionError if:
+
+    a hook fails; it gives another value compiled than as Python; it is declared monotone and is
+    not; or the search beats what `exact` proves.
+    """
+    name = variant if isinstance(variant, str) else variant.name
+    if name not in registry().variants:
+        raise InputError(unknown("variant", name, registry().variants))
+    drawn = instances(customers=5, periods=2, variants=[name])
+    if instance is not None:
+        drawn = st.just(override(instance, {"variants": sorted({*instance.variants, name})}))
+
+    @seeded(examples)
+    @given(drawn, seeds)
+    def holds(instance: Instance, seed: int) -> None:
+        rules, rng = Rulebook(instance), np.random.default_rng(seed)
+        for _ in range(_ROUTES):
+            _check_growing_route(rules, rng)
+        _check_solvers(instance, seed)
+
+    try:
+        holds()
+    except VariantError as error:
+        raise AssertionError(str(error)) from error
+
+
+def _check_growing_route(rules: Rulebook, rng: np.random.Generator) -> None:
+    instance, bench = rules.instance, rules.bench
+    if bench is None:
+        return
+    sizes = instance.periods, len(instance.depots), len(instance.vehicles)
+    period, depot, vehicle = rng.integers(sizes).tolist()
+    due = rng.permutation(np.flatnonzero(rules.arrays.demands["present"][period])).tolist()
+    stops: list[int] = []
+    before, length = np.zeros(len(bench.hooks)), 0.0
+    for customer in due[:_LONGEST]:
+        stops.insert(int(rng.integers(len(stops) + 1)), customer)
+        examine(rules, period, Tour(depot, vehicle, tuple(stops)))
+        view, values = bench.view(), bench.values.copy()
+        for binding, value, old in zip(bench.hooks, values, before, strict=True):
+            hook = binding.hook
+            if hook.kind == "shape":
+                continue
+            plain = float(binding.on_route(view))
+            if hook.kind == "rule":
+                plain = min(plain, 1e30) if plain > TOLERANCE else 0.0
+            same = math.isclose(plain, value, rel_tol=1e-9, abs_tol=1e-9)
+            require(same, f"{hook.title} gives {value:g} in the search, but {plain:g} as Python")
+            # With given distances a stop can be a short cut, which no hook is to blame for.
+            if hook.monotone and (instance.distances is None or not length):
+                fault = f"{hook.title} is declared monotone, but a stop took it from {old:g}"
+                require(bool(value >= old - 1e-9 * (1 + abs(old))), f"{fault} to {value:g}")
+        if rules.monotone("shape"):
+            _check_shapes_only_add(rules)
+        before, length = values, view.length
+
+
+def _check_shapes_only_add(rules: Rulebook) -> None:
+    assert rules.bench
+    view, arrays = rules.bench.view(), rules.arrays
+    demands = arrays.demands[view.period, view.customers - len(arrays.depots)]
+    unshaped = {
+        "lengths": arrays.distance[view.sites[:-1], view.sites[1:]],
+        "loads": np.append(demands["load"][::-1].cumsum()[::-1], 0),
+        "weights": np.append(demands["weight"][::-1].cumsum()[::-1], 0),
+    }
+    for name, plain in unshaped.items():
+        kept = bool((getattr(view, name) >= plain - 1e-9 * (1 + plain)).all())
+        require(kept, f"a shape is declared monotone, but lowers the route's {name}")
+
+
+def _check_solvers(instance: Instance, seed: int) -> None:
+    settings = {"population": 4, "improve.steps": 50}
+    found = solve(instance, generations=2, seed=seed, settings=settings).plan
+    if len(instance.customers) <= _MOST_PROVEN and found.feasible:
+        bound, cost = solve(instance, "exact", seed=seed).lower_bound, found.cost.total
+        assert bound is not None
+        fault = f"memetic found a cost of {cost:g}, below exact's bound of {bound:g}"
+        require(cost >= bound - 1e-7 * (1 + abs(cost)), fault)

@@ -1,0 +1,45 @@
+"""Some depots must be open or closed, and at most so many may be open."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrp_deap import Instance
+from lrp_deap.variants import Choice, Number, Variant
+
+Flags = NDArray[np.bool_]
+
+variant = Variant(
+    "depot-limits",
+    status=Choice("depots", ["open", "closed"]),
+    max_depots=Number("instance", default=math.inf, least=1, whole=True),
+)
+
+
+@variant.depots
+def kept_open(is_open: Flags, status: Any) -> Any:
+    """A depot marked open must send out a route."""
+    return status.open & ~is_open
+
+
+@variant.depots
+def kept_closed(is_open: Flags, status: Any) -> Any:
+    """A depot marked closed may not send out a route."""
+    return status.closed & is_open
+
+
+@variant.depots
+def few_enough(is_open: Flags, max_depots: float) -> float:
+    """At most max_depots may be open."""
+    return int(is_open.sum()) - max_depots
+
+
+@variant.validate
+def can_be_met(instance: Instance) -> None:
+    statuses = [getattr(depot, "status", None) for depot in instance.depots]
+    if statuses.count("closed") == len(statuses):
+        raise ValueError("depots: every status is closed")
+    if (marked := statuses.count("open")) > getattr(instance, "max_depots", math.inf):
+        raise ValueError(f"max_depots: is {instance.max_depots}, but {marked} are marked open")
