@@ -3,15 +3,22 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
+from hypothesis import strategies as st
 
 import lrp_deap as lrp
+from lrp_deap.registry import registry
+from lrp_deap.testing import instances
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
 CASE_NAMES = sorted(path.name.split(".")[0] for path in CASES.glob("*.optimal.json"))
+VARIANT_CASE_NAMES = sorted(
+    f"variants/{path.name.split('.')[0]}" for path in CASES.glob("variants/*.optimal.json")
+)
 SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "lrp_deap"]
 
@@ -19,6 +26,57 @@ needs_shared = pytest.mark.skipif(
     not (SHARED / "check_plan.py").exists(),
     reason="the public benchmark files and the independent checker are not part of a clone",
 )
+
+
+SOLOMON = """tiny
+
+VEHICLE
+NUMBER CAPACITY
+3 20
+
+CUSTOMER
+CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME
+
+0 0 0 0 0 100 0
+1 3 4 7 0 50 5
+2 1 1 8 10 60 5
+"""
+VRPLIB = """NAME : tiny
+TYPE : CVRP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 20
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 1 1
+DEMAND_SECTION
+1 0
+2 7
+3 8
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+_AWKWARD = {}  # kept between tests, so that each compiles once
+
+
+@st.composite
+def with_random_variants(draw, **sizes):
+    if not _AWKWARD:
+        lrp.load_plugin(ROOT / "tests/awkward_variants.py")
+        _AWKWARD.update(registry().variants)
+    registry().variants.update(_AWKWARD)
+    names = draw(st.sets(st.sampled_from(sorted(_AWKWARD)), max_size=4))
+    return draw(instances(**sizes, variants=sorted(names)))
+
+
+def wait_until(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
 
 
 def case(name):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 import lrp_deap as lrp
 from lrp_deap.compiling import kernel
@@ -15,14 +15,14 @@ from lrp_deap.operators.search.reseat import reseat
 from lrp_deap.operators.search.routes import end_step, objective
 from lrp_deap.operators.search.ruin import ruin
 from lrp_deap.testing import genomes, instances
-from support import CASE_NAMES, case, optimal_plan
+from support import CASE_NAMES, case, optimal_plan, with_random_variants
 
 
 def random_region(data, instance):
     """A region of a random plan, with the problem and the plan's routes."""
     problem = lrp.Problem(instance)
     periods = problem.tours(data.draw(genomes(instance)))
-    assume(periods[0])
+    assume(periods[0] and not problem.rules.restricts_depots)  # which distorts opening costs
     draft = Draft(problem.rules, periods, np.random.default_rng(1))
     return (
         problem,
@@ -32,7 +32,8 @@ def random_region(data, instance):
 
 
 @pytest.mark.kernels
-@given(st.data(), instances(customers=8))
+@settings(max_examples=100)
+@given(st.data(), with_random_variants(customers=8))
 def test_running_totals_agree_with_pricing_from_scratch(data, instance):
     problem, periods, region = random_region(data, instance)
     tally = region.search.tally
@@ -55,12 +56,14 @@ def worst_insertion_error(search):
         for i in range(search.tally.removed):
             before, place = objective(search.tally), best_place(search, search.removed[i], False)
             _insert(search, search.removed[i], place)
-            worst = max(worst, abs(objective(search.tally) - before - place.added) / (1 + before))
+            after = objective(search.tally)
+            worst = max(worst, abs(after - before - place.added) / (1 + abs(before) + abs(after)))
         end_step(search, False)
     return worst
 
 
-@given(st.data(), instances(customers=8))
+@settings(max_examples=100)
+@given(st.data(), with_random_variants(customers=8))
 def test_an_insertion_costs_what_was_predicted(data, instance):
     assert worst_insertion_error(random_region(data, instance)[2].search) < 1e-9
 

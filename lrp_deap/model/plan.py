@@ -41,6 +41,9 @@ class Route(Record):
     reliability: float | None = None
     outputs: dict[str, tuple[float, ...]] = Field(default_factory=dict)  # of variants, by customer
 
+    def __hash__(self) -> int:
+        return hash((self.period, self.depot, self.vehicle, self.customers))
+
 
 class Plan(Record):
     """A plan as its JSON file has it. Only `routes` decides anything; the rest is a record."""

@@ -75,7 +75,7 @@ def _check_growing_route(rules: Rulebook, rng: np.random.Generator) -> None:
             same = math.isclose(plain, value, rel_tol=1e-9, abs_tol=1e-9)
             require(same, f"{hook.title} gives {value:g} in the search, but {plain:g} as Python")
             # With given distances a stop can be a short cut, which no hook is to blame for.
-            if hook.monotone and (instance.distances is None or not length):
+            if hook.monotone and view.length >= length:
                 fault = f"{hook.title} is declared monotone, but a stop took it from {old:g}"
                 require(bool(value >= old - 1e-9 * (1 + abs(old))), f"{fault} to {value:g}")
         if rules.monotone("shape"):

@@ -80,6 +80,8 @@ class Region:
         search.removed[:loose] = np.arange(stop, stop + loose)
         tally["slots"], tally["removed"] = len(inside), loose
         tally["best_cost"] = tally["best_excess"] = math.inf
+        overdrawn = np.maximum(-search.buckets["cap"], 0) / search.buckets["unit"]
+        tally["faulty_depots"], tally["depot_excess"] = np.count_nonzero(overdrawn), overdrawn.sum()
         vehicles = search.vehicles
         per_length = (
             vehicles["per_length"].max() + terms["per_haul"] * search.visits["weight"].sum()
