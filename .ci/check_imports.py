@@ -14,12 +14,13 @@ LAYERS = [
     {"report"},
     {"solving"},
     {"evolution", "exact"},
-    {"io", "parallel"},
+    {"parallel"},
+    {"io"},
     {"plugins"},
     {"variants"},
     {"model"},
     {"registry"},
-    {"compiling", "errors"},
+    {"compiling", "digest", "errors"},
     {"__init__"},
 ]
 HEIGHT = {name: -depth for depth, names in enumerate(LAYERS) for name in names}

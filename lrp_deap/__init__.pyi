@@ -3,6 +3,7 @@ from .errors import (
     OperatorError as OperatorError,
     UnservableError as UnservableError,
     VariantError as VariantError,
+    WorkerError as WorkerError,
 )
 from .evolution.adapter import on_segment as on_segment
 from .evolution.evolving import (
@@ -35,6 +36,7 @@ from .model.judge import check as check
 from .model.overrides import override as override
 from .model.plan import Cost as Cost, Plan as Plan, Route as Route
 from .model.pricing import Tour as Tour
+from .parallel.workers import Workers as Workers
 from .plugins import load_plugin as load_plugin
 from .registry import part as part, register_recipe as register_recipe
 from .solving import solve as solve

@@ -47,6 +47,40 @@ def compiling_variants() -> AbstractContextManager[object]:
     return context
 
 
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, started: Callable[[bool], None], ended: Callable[[], None]) -> None:
+        self._started, self._ended, self._depth = started, ended, 0
+
+    def on_start(self, happening: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._started("variants" in (happening.data or ()))
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._ended()
+
+
+def around_compiling(
+    started: Callable[[bool], None], ended: Callable[[], None]
+) -> AbstractContextManager[object]:
+    """Call these whenever Numba starts and ends compiling; loading from its cache is neither.
+
+    `started` is told whether it is only for variants.
+    """
+    return listening("numba:compile", started, ended)
+
+
+def listening(
+    kind: str, started: Callable[[bool], None], ended: Callable[[], None]
+) -> AbstractContextManager[object]:
+    context: AbstractContextManager[object] = event.install_listener(
+        kind, _CompileListener(started, ended)
+    )
+    return context
+
+
 @contextmanager
 def _own_cache() -> Iterator[bool]:
     """Numba reads this setting as it decorates, so other users of Numba never see ours."""

@@ -23,6 +23,10 @@ class VariantError(RuntimeError):
     """A variant's hook raised an exception, or returned something that it may not."""
 
 
+class WorkerError(RuntimeError):
+    """Workers could not be started or were all lost, or a task failed on one."""
+
+
 def failure(error: Exception, function: Callable[..., object]) -> str:
     """What a user's function raised, and on which line of its file."""
     frames = traceback.extract_tb(error.__traceback__)

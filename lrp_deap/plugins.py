@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import io
 import marshal
 import os
 import sys
@@ -11,11 +12,14 @@ import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 
-from lrp_deap.errors import InputError
+from lrp_deap.errors import InputError, WorkerError
 from lrp_deap.model.variant import SlowVariantWarning, Variant
 from lrp_deap.registry import Part, registry
+
+_PLUGIN_PREFIX = "lrp_plugin_"
+_INSTALLED = (sysconfig.get_path("stdlib"), sys.base_prefix + "/lib")
 
 
 def load_plugin(path: str | os.PathLike[str]) -> None:
@@ -41,7 +45,7 @@ def _run_source(file: Path, source: bytes) -> None:
 
 
 def _module_name(file: Path) -> str:
-    return f"lrp_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
+    return f"{_PLUGIN_PREFIX}{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
 
 
 def code_digest(parts: Iterable[Part], variants: Iterable[Variant]) -> list[str]:
@@ -91,18 +95,35 @@ def _function_source(function: Callable[..., object], seen: tuple[object, ...] =
 
 
 def _users_imports(module: ModuleType) -> set[str]:
-    installed = (
-        *(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")),
-        sys.base_prefix + "/lib",
-    )
     homes = (inspect.getmodule(value) for value in vars(module).values())
-    return {
-        home.__name__
-        for home in homes
-        if home
-        and not home.__name__.startswith("lrp_deap")
-        and not (getattr(home, "__file__", None) or installed[0]).startswith(installed)
-    }
+    return {home.__name__ for home in homes if home and _is_users(home)}
+
+
+def _is_users(module: ModuleType) -> bool:
+    """Whether it is neither ours, nor Python's, nor installed."""
+    file = getattr(module, "__dict__", {}).get("__file__") or ""
+    ours = getattr(module, "__name__", "").startswith("lrp_deap")
+    return file.endswith(".py") and not (ours or file.startswith(_INSTALLED) or "-packages" in file)
+
+
+def pack(value: object) -> bytes:
+    """Pickle for a worker, with the user's own code by value, since it may not have those files."""
+    import cloudpickle
+
+    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, item: object) -> object:
+            if isinstance(item, FunctionType | type | ModuleType):
+                name = item.__name__ if isinstance(item, ModuleType) else item.__module__
+                home = sys.modules.get(name)
+                if home and _is_users(home) and not name.startswith(_PLUGIN_PREFIX):
+                    cloudpickle.register_pickle_by_value(home)
+            return super().reducer_override(item)
+
+    try:
+        Packer(packed := io.BytesIO()).dump(value)
+    except Exception as error:
+        raise WorkerError(f"the work cannot be sent to a worker: {error!r}") from error
+    return packed.getvalue()
 
 
 def registrations() -> Callable[[], None]:

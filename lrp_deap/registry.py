@@ -72,6 +72,7 @@ class Registry:
     # The problem's own module sets these two.
     register_problem: Callable[[Any], None] = field(init=False)
     generator: Callable[..., "Instance"] = field(init=False)
+    repair: Callable[..., Any] = field(init=False)  # of a starting plan; the operators set it
     plugins: dict[Path, bytes] = field(default_factory=dict)  # the files run, with their source
 
     def find(self, slot: str, name: str) -> Part:

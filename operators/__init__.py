@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from lrp_deap.registry import register_recipe
+from lrp_deap.registry import REGISTRY, register_recipe
 
 from . import crossover_rate, improve, initialize, mate, mutate, partner, penalty, select, survive
+from .search.refit import repair
 
 __all__ = [
     "crossover_rate",
@@ -18,5 +19,6 @@ __all__ = [
     "survive",
 ]
 
+REGISTRY.repair = repair
 for _recipe in sorted(Path(__file__).with_name("recipes").glob("*.toml")):
     register_recipe(_recipe)

@@ -8,7 +8,7 @@ from lrp_deap.evolution.genome import Individual
 from .options import Count, Positive, Rate, Size
 from .search.cut import OVERLOAD, Moves
 from .search.draft import Draft
-from .search.pool import pool_of
+from .search.pool import Pool
 from .search.sweep import Effort, sweep
 
 
@@ -47,7 +47,7 @@ def ruin_recreate(
     draft = Draft(problem.rules, problem.tours(genome), rng, moves)
     if partition_every and run.generation >= run.memory.get("partitioned", 0) + partition_every:
         run.memory["partitioned"] = run.generation
-        draft.periods = pool_of(problem.rules, run).recombine(problem.tours(run.incumbent), run)
+        draft.periods = Pool(problem.rules, run).recombine(problem.tours(run.incumbent))
     hot *= spread ** (2 * rng.random() - 1)
     sweep(draft, Effort(steps / max(1, len(run.population)), region, hot, cold), run)
     improved = problem.from_tours(draft.periods)

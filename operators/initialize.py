@@ -1,5 +1,6 @@
 """Parts that make the first population: `initialize(n)` returns up to `n` individuals."""
 
+from functools import partial
 from itertools import cycle, islice
 
 import numpy as np
@@ -12,6 +13,7 @@ from .search.draft import Draft
 from .search.haulage import haulage_of
 
 _SECONDS_A_VISIT = 0.002  # the least time that makes one more individual worth racing
+_LEAST_FIELD = 8  # on one of many islands
 _PREPARING_SHARE = 0.15  # of a time budget
 
 
@@ -31,18 +33,22 @@ def random_keys(n: int, *, rng: Generator, problem: Problem) -> list[Keys]:
 def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Genome]:
     """Greedy routes from each of the most promising depot sets; fewer when time is short."""
     present = problem.arrays.demands["present"]
-    seconds = run.budget.seconds
+    seconds, island, began = run.budget.seconds, run.island, run.seconds
+    n = max(min(n, _LEAST_FIELD), -(-n // island.of))
     if seconds:
         n = min(n, 1 + int(seconds / (_SECONDS_A_VISIT * max(1, present.sum()))))
 
     def hurry(share: float) -> bool:
-        return run.interrupted or (seconds is not None and run.seconds > share * seconds)
+        return run.interrupted or (
+            seconds is not None and run.seconds > began + share * (seconds - began)
+        )
 
-    sets = promising_sets(
-        problem.rules, haulage_of(problem, run), rng, lambda: hurry(_PREPARING_SHARE / 2)
-    )
+    # Islands rank the sets alike, and each races its share of them.
+    ranking = rng if island.seed is None else np.random.default_rng(island.seed)
+    haulage, prepared = haulage_of(problem), partial(hurry, _PREPARING_SHARE / 2)
+    sets = promising_sets(problem.rules, haulage, ranking, prepared)
     population: list[Genome] = []
-    for depots in islice(cycle(sets), n):
+    for depots in islice(cycle(sets), island.number, n * island.of, island.of):
         if population and hurry(_PREPARING_SHARE):
             break
         draft = Draft(problem.rules, [[] for _ in present], rng)

@@ -73,7 +73,7 @@ def depot_move(
         return (genome,)
     draft = Draft(problem.rules, problem.tours(genome), rng)
     if draw < rate:
-        draft.periods = move_depots(problem.rules, haulage_of(problem, run), draft.periods, rng)
+        draft.periods = move_depots(problem.rules, haulage_of(problem), draft.periods, rng)
     elif draw < rate + squeeze_rate:
         squeeze(draft, run)
     else:

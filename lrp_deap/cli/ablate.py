@@ -32,6 +32,8 @@ def ablate(
     seconds: options.Seconds = None,
     generations: options.Generations = None,
     workers: options.Workers = None,
+    scoop: options.Scoop = False,
+    hostfile: options.Hostfile = None,
     plugins: options.Plugins = None,
     overrides: options.Overrides = None,
     variants: options.Variants = None,
@@ -53,17 +55,18 @@ def ablate(
         options.load_instance(name, changes, variants) if changes or variants else name
         for name in instance_names
     ]
-    conduct(
-        lambda watch: lrp.ablate(
-            instances,
-            out,
-            algorithm=recipe,
-            against=against or (original if edited else "ga"),
-            runs=runs,
-            seed=seed,
-            seconds=seconds,
-            generations=generations,
-            workers=workers,
-            progress=watch,
+    with options.start_workers(workers, scoop, hostfile) as crew:
+        conduct(
+            lambda watch: lrp.ablate(
+                instances,
+                out,
+                algorithm=recipe,
+                against=against or (original if edited else "ga"),
+                runs=runs,
+                seed=seed,
+                seconds=seconds,
+                generations=generations,
+                workers=crew,
+                progress=watch,
+            )
         )
-    )

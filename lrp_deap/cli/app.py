@@ -13,7 +13,7 @@ import typer
 from lrp_deap import __version__
 from lrp_deap.cli import ablate, check, generate, listing, solve, study
 from lrp_deap.cli.terminal import notify
-from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError
+from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError, WorkerError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("solve")(solve.solve)
@@ -49,8 +49,8 @@ def main(arguments: list[str] | None = None) -> None:
     except UnservableError as error:
         notify(str(error))
         sys.exit(1)
-    except (InputError, OperatorError, VariantError) as error:
-        notify(f"error: {error}")
+    except (InputError, OperatorError, VariantError, WorkerError) as error:
+        notify("\n".join([f"error: {error}", *getattr(error, "__notes__", ())]))
         sys.exit(2)
     except MemoryError as error:
         notify(f"error: not enough memory for this input. {error}")

@@ -43,8 +43,7 @@ def check(
         )
         changes = recorded | changes
     instance = options.load_instance(instance_name, changes, variants)
-    for difference in _differences(plan, instance):
-        notify(f"Note: the plan was solved {difference}.")
+    note_differences(plan, instance)
     with blaming(plan_path), announcing_compilation():
         checked = lrp.check(instance, plan)
     verdict = "feasible" if checked.feasible else "not feasible"
@@ -59,16 +58,17 @@ def _record_of(plan: "lrp.Plan") -> dict[str, Any]:
     return plan.overrides | levels | ({"variants": sorted(plan.variants)} if plan.variants else {})
 
 
-def _differences(plan: "lrp.Plan", instance: "lrp.Instance") -> list[str]:
+def note_differences(plan: "lrp.Plan", instance: "lrp.Instance") -> None:
     in_force = instance.overrides | {f"levels.{name}": level for name, level in instance.levels}
     in_force["variants"] = sorted(variant.name for variant in instance.active_variants)
     differences = [
         f"with {key}={value}, but is checked "
         + (f"with {in_force[key]}" if key in in_force else "without it")
-        + "; --as-solved applies its record"
+        + "; check --as-solved applies its record"
         for key, value in _record_of(plan).items()
         if key not in in_force or in_force[key] != value
     ]
     if plan.instance not in (None, instance.name):
         differences.append(f"for {plan.instance}, but is checked against {instance.name}")
-    return differences
+    for difference in differences:
+        notify(f"Note: the plan was solved {difference}.")

@@ -7,11 +7,16 @@ from typing import Annotated, Any
 import typer
 
 import lrp_deap as lrp
+from lrp_deap.cli.terminal import notify
 from lrp_deap.errors import InputError, blaming
 
 
 def _instance_option(*names: str, metavar: str, help: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Changing the instance")
+
+
+def _parallel_option(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Running in parallel")
 
 
 InstanceName = Annotated[
@@ -34,7 +39,20 @@ StudyFolder = Annotated[
     typer.Option("--out", metavar="DIR", help="For the results. Runs already there are reused."),
 ]
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes; all cores if not given.")
+    int | None,
+    _parallel_option(
+        metavar="N", help="Processes. Studies use all cores if not given; solve, one."
+    ),
+]
+Islands = Annotated[
+    int | None,
+    _parallel_option(metavar="N", help="Populations; with --seconds, one a worker if not given."),
+]
+Scoop = Annotated[
+    bool, _parallel_option("--scoop", help="Start SCOOP: here, on the hosts, or in the allocation.")
+]
+Hostfile = Annotated[
+    Path | None, _parallel_option(metavar="FILE", help="For --scoop: a line HOST WORKERS for each.")
 ]
 Overrides = Annotated[
     list[str] | None,
@@ -60,6 +78,12 @@ AlphaDepot = Annotated[
 def load_plugins(paths: list[Path] | None) -> None:
     for path in paths or ():
         lrp.load_plugin(path)
+
+
+def start_workers(count: int | None, scoop: bool, hostfile: Path | None) -> "lrp.Workers":
+    if scoop:
+        notify("Starting SCOOP. Whoever can reach its ports can run code: use a trusted network.")
+    return lrp.Workers(count, scoop=scoop, hostfile=hostfile)
 
 
 def parse_pairs(option: str, pairs: list[str] | None) -> dict[str, Any]:

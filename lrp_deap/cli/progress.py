@@ -53,7 +53,7 @@ def _lines() -> Iterator[Report]:
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
     """Say once, if Numba has to compile, why nothing seems to happen."""
-    from lrp_deap.evolution.budget import around_compiling
+    from lrp_deap.compiling import around_compiling
 
     notices = {
         False: "Compiling. This takes about half a minute, once, and is not part of the budget.",

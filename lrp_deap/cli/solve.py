@@ -1,6 +1,7 @@
 """`lrp-deap solve`."""
 
 import math
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +9,11 @@ import typer
 
 import lrp_deap as lrp
 from lrp_deap.cli import options
+from lrp_deap.cli.check import note_differences
 from lrp_deap.cli.plan_text import describe_plan
 from lrp_deap.cli.progress import announcing_compilation, progress_display
 from lrp_deap.cli.terminal import notify, show
-from lrp_deap.errors import InputError, blaming
+from lrp_deap.errors import InputError, blaming, some
 
 
 def solve(
@@ -28,6 +30,17 @@ def solve(
     out: Annotated[
         list[Path] | None, typer.Option(metavar="FILE.json", help="Write the plan here.")
     ] = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", help="Improve this plan, repairing it if need be."),
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save here; the same command carries on.")
+    ] = None,
+    islands: options.Islands = None,
+    workers: options.Workers = None,
+    scoop: options.Scoop = False,
+    hostfile: options.Hostfile = None,
     plugins: options.Plugins = None,
     overrides: options.Overrides = None,
     variants: options.Variants = None,
@@ -38,6 +51,7 @@ def solve(
 ) -> None:
     """Find a cheap plan: which depots to open, and every route."""
     from lrp_deap.evolution.budget import Budget
+    from lrp_deap.evolution.checkpoints import Checkpoints
     from lrp_deap.evolution.evolving import choose_budget
     from lrp_deap.evolution.recipe_files import load_algorithm
     from lrp_deap.evolution.toolbox import choose_seed
@@ -49,14 +63,23 @@ def solve(
         recipe = load_algorithm(recipe, options.parse_pairs("--set", settings))
     changes = options.instance_changes(overrides, gamma, alpha, alpha_vehicle, alpha_depot)
     instance = options.load_instance(instance_name, changes, variants)
-    asked = Budget(seconds=seconds, generations=generations)
-    budget, seed = choose_budget(asked, recipe, instance), choose_seed(seed)
-
+    old = _starting_plan(start, instance) if start else None
+    asked, saved = Budget(seconds=seconds, generations=generations), {}
+    budget = choose_budget(asked, recipe, instance)
+    if checkpoint:
+        with warnings.catch_warnings(action="ignore"):  # the search reads it again, and warns
+            saved = Checkpoints(checkpoint).run
+    seed = choose_seed(saved.get("seed") if seed is None else seed)
     whose = "" if asked.limits else " (the recipe's budget)"
-    notify(f"Solving {instance.name} with {recipe.name}, seed {seed}, for {budget}{whose}.")
-    status = 0
+    verb = "Resuming" if saved else "Solving"
+    notify(f"{verb} {instance.name} with {recipe.name}, seed {seed}, for {budget}{whose}.")
+    status, count = 0, 1 if workers is None and not scoop else workers
     try:
-        with progress_display() as report, announcing_compilation():
+        with (
+            options.start_workers(count, scoop, hostfile) as crew,
+            progress_display() as report,
+            announcing_compilation(),
+        ):
             result = lrp.solve(
                 instance,
                 recipe,
@@ -64,12 +87,38 @@ def solve(
                 generations=generations,
                 seed=seed,
                 callback=lambda run: report(run.progress, _state(run)),
+                start=old,
+                islands=islands,
+                workers=crew,
+                checkpoint=checkpoint,
             )
+            if len(crew) > (used := result.plan.run["settings"].get("islands", 1)):
+                notify(f"Note: only {used} of the {len(crew)} workers had work; see --islands.")
     except lrp.Interrupted as interruption:
         result, status = interruption.result, 130
         notify("Interrupted; this is the best plan so far.")
     _deliver(result, out or [])
+    if old and old.feasible:
+        saving = old.cost.total - result.plan.cost.total
+        show(f"\nSaving on {start}: {saving:z,.2f} ({saving / (abs(old.cost.total) or 1):z.1%})")
     raise typer.Exit(status or int(not result.plan.feasible))
+
+
+def _starting_plan(path: Path, instance: "lrp.Instance") -> "lrp.Plan":
+    """Priced against the instance where it can be, and else marked as not feasible."""
+    plan = lrp.read_plan(path)
+    note_differences(plan, instance)
+    try:
+        with announcing_compilation():
+            checked = lrp.check(instance, lrp.Plan(routes=plan.routes))
+        faults = checked.violations
+    except InputError as error:
+        faults = (str(error),)
+    if faults:
+        notify(f"Note: {path} needs repair: {some(list(faults), 3, '; ')}.")
+        return plan.model_copy(update={"feasible": False})
+    notify(f"{path} is feasible, and costs {checked.cost.total:,.2f}.")
+    return checked
 
 
 def _require_outputs(paths: list[Path], source: Path) -> None:

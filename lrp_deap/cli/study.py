@@ -16,11 +16,14 @@ def study(
     study_file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="What to run.")],
     out: options.StudyFolder,
     workers: options.Workers = None,
+    scoop: options.Scoop = False,
+    hostfile: options.Hostfile = None,
     plugins: options.Plugins = None,
 ) -> None:
     """Run instances × algorithms × swept values × seeds, and compare the algorithms."""
     options.load_plugins(plugins)
-    conduct(lambda watch: lrp.run_study(study_file, out, workers=workers, progress=watch))
+    with options.start_workers(workers, scoop, hostfile) as crew:
+        conduct(lambda watch: lrp.run_study(study_file, out, workers=crew, progress=watch))
 
 
 def conduct(start: Callable[[Any], "lrp.StudyResults"]) -> None:

@@ -1,13 +1,12 @@
 """When a run ends, and the clock that it goes by."""
 
 import time
-from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Annotated, Any
+from typing import Annotated
 
-from numba.core import event
 from pydantic import Field
 
+from lrp_deap.compiling import listening
 from lrp_deap.model import fields
 from lrp_deap.model.record import Record
 
@@ -45,6 +44,7 @@ class Clock:
         self._event = "numba:compile" if count_loading else "numba:compiler_lock"
         self._wall, self._cpu = time.perf_counter(), time.process_time()
         self._paused_at = (0.0, 0.0)
+        self.skipped = 0.0
 
     @property
     def seconds(self) -> float:
@@ -54,47 +54,26 @@ class Clock:
     def cpu_seconds(self) -> float:
         return time.process_time() - self._cpu
 
+    def set(self, seconds: float) -> None:
+        self._wall = time.perf_counter() - seconds
+
+    def __getstate__(self) -> tuple[str, float]:
+        """In another process it runs on from the time at which it was sent."""
+        return self._event, self.seconds
+
+    def __setstate__(self, state: tuple[str, float]) -> None:
+        Clock.__init__(self)
+        self._event = state[0]
+        self.set(state[1])
+
     def skipping_compilation(self) -> AbstractContextManager[object]:
         """The context within which compiling stops this clock."""
-        return _listening(self._event, self._pause, self._resume)
+        return listening(self._event, self._pause, self._resume)
 
     def _pause(self, _: bool) -> None:
         self._paused_at = time.perf_counter(), time.process_time()
 
     def _resume(self) -> None:
-        self._wall += time.perf_counter() - self._paused_at[0]
+        pause = time.perf_counter() - self._paused_at[0]
+        self._wall, self.skipped = self._wall + pause, self.skipped + pause
         self._cpu += time.process_time() - self._paused_at[1]
-
-
-class _CompileListener(event.Listener):  # type: ignore[misc]
-    def __init__(self, started: Callable[[bool], None], ended: Callable[[], None]) -> None:
-        self._started, self._ended, self._depth = started, ended, 0
-
-    def on_start(self, happening: Any) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._started("variants" in (happening.data or ()))
-
-    def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._ended()
-
-
-def around_compiling(
-    started: Callable[[bool], None], ended: Callable[[], None]
-) -> AbstractContextManager[object]:
-    """Call these whenever Numba starts and ends compiling; loading from its cache is neither.
-
-    `started` is told whether it is only for variants.
-    """
-    return _listening("numba:compile", started, ended)
-
-
-def _listening(
-    kind: str, started: Callable[[bool], None], ended: Callable[[], None]
-) -> AbstractContextManager[object]:
-    context: AbstractContextManager[object] = event.install_listener(
-        kind, _CompileListener(started, ended)
-    )
-    return context

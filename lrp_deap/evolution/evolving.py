@@ -1,26 +1,33 @@
 """Running the loop: the budget, the random state, the logbook and the result."""
 
-import random
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from deap import tools
 
 from lrp_deap import __version__
+from lrp_deap.digest import digest
 from lrp_deap.errors import InputError
 from lrp_deap.evolution.budget import Budget, Clock
+from lrp_deap.evolution.checkpoints import Checkpoints
 from lrp_deap.evolution.genome import Individual
 from lrp_deap.evolution.interrupts import deferred_interrupt
+from lrp_deap.evolution.islands import Archipelago, States
 from lrp_deap.evolution.loop import generations as run_generations
 from lrp_deap.evolution.recipe import BUDGET_KEYS, Exact, Recipe
+from lrp_deap.evolution.recipe_files import load_recipe
 from lrp_deap.evolution.run import Run
+from lrp_deap.evolution.starting import starting_individual
+from lrp_deap.evolution.state import capture, restore, seeded_globals
 from lrp_deap.evolution.toolbox import Toolbox
 from lrp_deap.model.instance import Instance
 from lrp_deap.model.plan import Plan
-from lrp_deap.registry import registry
+from lrp_deap.parallel.workers import Workers, backend_of, under_scoop
+from lrp_deap.plugins import code_digest
+from lrp_deap.registry import SLOTS, registry
 
 Callback = Callable[[Run], bool | None]
 
@@ -48,6 +55,17 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
+@dataclass(frozen=True)
+class Conduct:
+    """How a search is run, besides its algorithm and its budget."""
+
+    callback: Callback | None = None
+    start: Plan | None = None
+    islands: int | None = None
+    workers: int | Workers | None = None
+    checkpoints: Checkpoints | None = None
+
+
 def evolve(
     toolbox: Toolbox,
     *,
@@ -55,11 +73,17 @@ def evolve(
     generations: int | None = None,
     evaluations: int | None = None,
     callback: Callback | None = None,
+    start: Plan | None = None,
+    islands: int | None = None,
+    workers: int | Workers | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Like `solve`, with a toolbox from `make_toolbox` that you may have edited."""
     asked = Budget(seconds=seconds, generations=generations, evaluations=evaluations)
     budget = choose_budget(asked, toolbox.recipe, toolbox.problem.instance)
-    return run_toolbox(toolbox, budget, Clock(), callback)
+    checkpoints = Checkpoints(checkpoint) if checkpoint else None
+    conduct = Conduct(callback, start, islands, workers, checkpoints)
+    return run_toolbox(toolbox, budget, Clock(), conduct)
 
 
 def choose_budget(asked: Budget, recipe: Recipe | Exact, instance: Instance) -> Budget:
@@ -71,70 +95,113 @@ def choose_budget(asked: Budget, recipe: Recipe | Exact, instance: Instance) -> 
     return budget.for_customers(len(instance.customers))
 
 
-def run_toolbox(
-    toolbox: Toolbox, budget: Budget, clock: Clock, callback: Callback | None
-) -> Result:
-    run, logbook = toolbox.run, tools.Logbook()
+def run_toolbox(toolbox: Toolbox, budget: Budget, clock: Clock, conduct: Conduct) -> Result:
+    logbook = tools.Logbook()
     logbook.header = "gen", "evaluations", "seconds", "best"
-    run.restart(budget, clock)
-    with (
-        _seeded_globals(toolbox),
-        deferred_interrupt(run),
-        clock.skipping_compilation(),
-    ):
-        for _ in run_generations(toolbox):
-            logbook.record(
-                gen=run.generation,
-                progress=run.progress,
-                evaluations=run.evaluations,
-                seconds=run.seconds,
-                best=run.best_cost,
-            )
-            if callback and callback(run):
-                break
-        plan = toolbox.decode(run.incumbent).model_copy(update={"run": _record(toolbox)})
-    result = Result(
-        plan,
-        clock.seconds,
-        clock.cpu_seconds,
-        run.generation,
-        run.evaluations,
-        logbook,
-        run.population,
+    toolbox.run.restart(budget, clock)
+    try:
+        with clock.skipping_compilation(), ExitStack() as stack:
+            run, islands = _search(toolbox, conduct, logbook, stack)
+            record = _record(toolbox, run, islands, conduct)
+            plan = toolbox.decode(run.incumbent).model_copy(update={"run": record})
+        times, work = (clock.seconds, clock.cpu_seconds), (run.generation, run.evaluations)
+        result = Result(plan, *times, *work, logbook, run.population)
+        if run.interrupted:
+            raise Interrupted(result)
+        return result
+    finally:
+        toolbox.run.restart(Budget(), Clock())  # or DEAP's own loops would find the budget spent
+
+
+def _search(
+    toolbox: Toolbox, conduct: Conduct, logbook: tools.Logbook, stack: ExitStack
+) -> tuple[Run, int]:
+    """Returns the whole search's run, and its number of islands."""
+    run, checkpoints, workers = toolbox.run, conduct.checkpoints, conduct.workers
+    backend = stack.enter_context(
+        backend_of(1 if workers is None and not under_scoop() else workers)
     )
-    interrupted = run.interrupted
-    run.restart(Budget(), Clock())  # or DEAP's own loops would find the budget spent
-    if interrupted:
-        raise Interrupted(result)
-    return result
+    islands = _count_islands(toolbox, conduct, backend.size)
+    saved = checkpoints and checkpoints.claim(
+        _identity(toolbox, conduct, islands), toolbox.problem.layout
+    )
+    start = starting_individual(toolbox, conduct.start) if conduct.start else None
+    states: States = saved["islands"] if saved else [None] * islands
+    if saved:
+        run.clock.set(saved["seconds"])
+        logbook.extend(saved["logbook"])
+    if islands > 1:
+        run = Run(toolbox.problem)
+        run.restart(toolbox.run.budget, toolbox.run.clock)
+        steps = Archipelago(toolbox, run, states, start).epochs(backend)
+    else:
+        stack.enter_context(seeded_globals(toolbox))
+        if states[0]:
+            restore(toolbox, states[0])
+        steps = run_generations(toolbox, start)
+
+    def snapshot() -> dict[str, Any]:
+        now = states if islands > 1 else [capture(toolbox)]
+        return {"seconds": run.seconds, "logbook": list(logbook), "islands": now}
+
+    with deferred_interrupt(run), closing(steps):
+        for _ in steps:
+            work = {"gen": run.generation, "evaluations": run.evaluations}
+            logbook.record(**work, progress=run.progress, seconds=run.seconds, best=run.best_cost)
+            stopping = bool(conduct.callback and conduct.callback(run))
+            # An interrupted generation is cut short, so a run could not repeat it.
+            if checkpoints and not run.interrupted:
+                checkpoints.offer(snapshot, final=stopping or run.progress >= 1)
+            if stopping:
+                break
+    return run, islands
 
 
-def _record(toolbox: Toolbox) -> dict[str, Any]:
-    """What is needed to repeat the run. Its `settings` are a recipe."""
-    settings = {
-        key: value for key, value in toolbox.recipe.to_table().items() if key not in BUDGET_KEYS
+def _count_islands(toolbox: Toolbox, conduct: Conduct, workers: int) -> int:
+    """Only under a time budget may the workers decide it."""
+    recipe = toolbox.recipe
+    if conduct.islands is not None:
+        recipe = load_recipe(recipe, {"islands": conduct.islands})
+    if recipe.islands:
+        return recipe.islands
+    if set(toolbox.run.budget.limits) != {"seconds"}:
+        workers = 1
+    elif conduct.checkpoints:
+        workers = conduct.checkpoints.run.get("number of islands", workers)
+    return max(workers, 1 + len(recipe.companions))
+
+
+def _settings(toolbox: Toolbox) -> dict[str, Any]:
+    table = toolbox.recipe.to_table()
+    return {key: value for key, value in table.items() if key not in (*BUDGET_KEYS, "islands")}
+
+
+def _identity(toolbox: Toolbox, conduct: Conduct, islands: int) -> dict[str, Any]:
+    """All that decides a run's course."""
+    instance, recipes = toolbox.problem.instance, (toolbox.recipe, *toolbox.recipe.companions)
+    parts = [recipe.part(slot) for recipe in recipes for slot in SLOTS]
+    return {
+        "instance": digest(instance.to_dict()),
+        "recipe": _settings(toolbox),
+        "budget": sorted(toolbox.run.budget.limits.items()),
+        "seed": toolbox.seed,
+        "number of islands": islands,
+        "toolbox": sorted(toolbox.replaced.items()),
+        "plug-in": code_digest(parts, instance.active_variants),
+        "starting plan": conduct.start and digest([dict(route) for route in conduct.start.routes]),
     }
+
+
+def _record(toolbox: Toolbox, run: Run, islands: int, conduct: Conduct) -> dict[str, Any]:
+    """What is needed to repeat the run. Its `settings` are a recipe."""
     return {
         "algorithm": toolbox.recipe.name,
         "seed": toolbox.seed,
         "version": __version__,
-        "settings": settings | toolbox.run.budget.limits,
+        "settings": _settings(toolbox) | {"islands": islands} | run.budget.limits,
         "replaced": dict(toolbox.replaced),
         "plugins": [path.name for path in registry().plugins],
-        "generations": toolbox.run.generation,
-        "interrupted": toolbox.run.interrupted,
+        "from_plan": conduct.start is not None,
+        "generations": run.generation,
+        "interrupted": run.interrupted,
     }
-
-
-@contextmanager
-def _seeded_globals(toolbox: Toolbox) -> Iterator[None]:
-    """DEAP's operators draw from `random`, and many others from `numpy.random`."""
-    theirs = random.getstate(), np.random.get_state()
-    seed = int(toolbox.rng.integers(2**32))
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(theirs[0])
-        np.random.set_state(theirs[1])

@@ -1,19 +1,22 @@
-"""Ctrl-C during a run."""
+"""Ctrl-C, or a scheduler's SIGTERM, during a run."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from lrp_deap.evolution.budget import around_compiling
+from lrp_deap.compiling import around_compiling
 from lrp_deap.evolution.run import Run
+
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+_runs: list[Run] = []  # an island's lies within the whole search's
 
 
 @contextmanager
-def deferred_interrupt(run: Run) -> Iterator[None]:
-    """Let the first Ctrl-C end the run in good order. A second one raises at once."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+def deferred_interrupt(run: Run, *, on_sigterm: bool = True) -> Iterator[None]:
+    """Let the first signal end the run in good order. A second one raises at once."""
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
     compiling = threading.Event()
@@ -22,11 +25,19 @@ def deferred_interrupt(run: Run) -> Iterator[None]:
         # Nobody should wait for the compiler after Ctrl-C.
         if run.interrupted or compiling.is_set():
             raise KeyboardInterrupt
-        run.interrupted = True
+        for running in _runs:
+            running.interrupted = True
 
-    signal.signal(signal.SIGINT, interrupt)
+    wanted = _USUAL if on_sigterm else [signal.SIGINT]
+    taken = [number for number in wanted if signal.getsignal(number) == _USUAL[number]]
+    _runs.append(run)
+    run.interrupted |= _runs[0].interrupted
+    for number in taken:
+        signal.signal(number, interrupt)
     try:
         with around_compiling(lambda _: compiling.set(), compiling.clear):
             yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _runs.pop()
+        for number in taken:
+            signal.signal(number, _USUAL[number])

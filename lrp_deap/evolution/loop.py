@@ -1,19 +1,24 @@
 """The one evolutionary loop. Every algorithm is this loop with other parts in its toolbox."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from statistics import fmean
 
 from lrp_deap.errors import OperatorError
 from lrp_deap.evolution.genome import Individual
 from lrp_deap.evolution.toolbox import Toolbox
 
 
-def generations(toolbox: Toolbox) -> Iterator[None]:
+def generations(toolbox: Toolbox, start: Individual | None = None) -> Generator[None, None, None]:
     """Evolve until the budget is spent, pausing after the start and after each generation."""
     run = toolbox.run
-    run.population = toolbox.population()
-    run.population = [toolbox.improve(individual)[0] for individual in run.population]
-    _evaluate(toolbox, run.population)
-    yield
+    if not run.population:
+        run.population = toolbox.population()
+        if start is not None:
+            run.population = [toolbox.clone(start), *run.population][: toolbox.recipe.population]
+            evaluate(toolbox, run.population[:1])
+        run.population = [toolbox.improve(individual)[0] for individual in run.population]
+        evaluate(toolbox, run.population)
+        yield
     while run.progress < 1 and not run.interrupted:
         parents = toolbox.select(run.population, len(run.population))
         rate = toolbox.crossover_rate()
@@ -28,18 +33,16 @@ def generations(toolbox: Toolbox) -> Iterator[None]:
             offspring.append(child)
             if run.must_stop:
                 break
-        _evaluate(toolbox, offspring)
+        evaluate(toolbox, offspring)
         if crossed:
-            run.success = sum(offspring[i].fitness > parents[i].fitness for i in crossed) / len(
-                crossed
-            )
+            run.success = fmean(offspring[i].fitness > parents[i].fitness for i in crossed)
         if len(offspring) == len(parents):
             run.population = list(toolbox.survive(run.population, offspring))
         run.generation += 1
         yield
 
 
-def _evaluate(toolbox: Toolbox, individuals: list[Individual]) -> None:
+def evaluate(toolbox: Toolbox, individuals: list[Individual]) -> None:
     changed = [individual for individual in individuals if not individual.fitness.valid]
     for individual, values in zip(changed, toolbox.map(toolbox.evaluate, changed), strict=True):
         if not isinstance(values, tuple | list) or len(values) != 1 or values[0] != values[0]:

@@ -8,15 +8,17 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
-from lrp_deap.errors import InputError, unknown
+from lrp_deap.errors import InputError, blaming, unknown
 from lrp_deap.evolution.budget import Budget
+from lrp_deap.evolution.migration import Migration
 from lrp_deap.model.record import describe
 from lrp_deap.registry import SLOTS, Part, registry
 
 Table = dict[str, Any]
 
 BUDGET_KEYS = tuple(Budget.model_fields)
-KEYS = ("population", *SLOTS, *BUDGET_KEYS)
+KEYS = ("population", *SLOTS, "islands", "migration", "companions", *BUDGET_KEYS)
+_Islands = Annotated[int, Field(ge=1, le=10_000)]
 _GENOMES = {"segments": "three-segment genomes", "keys": "random keys"}
 
 
@@ -28,6 +30,9 @@ class Recipe:
     population: int
     parts: Mapping[str, Mapping[str, Any]]  # by slot: `use`, and the value of each of its keys
     budget: Budget
+    islands: int | None  # None leaves it to the workers, under a time budget
+    migration: Migration
+    companions: tuple["Recipe", ...]  # islands take this recipe and these in turn
 
     @classmethod
     def from_table(cls, name: str, table: Table) -> "Recipe":
@@ -37,12 +42,23 @@ class Recipe:
         _require_fit([registry().find(slot, parts[slot]["use"]) for slot in SLOTS])
         budget = Budget.from_dict({key: table[key] for key in BUDGET_KEYS if key in table})
         size = _checked("population", table["population"], Annotated[int, Field(ge=1, le=10**6)])
-        return cls(name, size, parts, budget)
+        islands = _checked("islands", table.get("islands"), _Islands | None)
+        with blaming("migration"):
+            migration = Migration.from_dict(table.get("migration", {}))
+        companions = tuple(cls.from_table(name, other) for other in table.get("companions", ()))
+        recipe = cls(name, size, parts, budget, islands, migration, companions)
+        _require_islands_fit(recipe)
+        return recipe
 
     def to_table(self) -> Table:
         """Every setting, defaults included, as a recipe file would have them."""
         parts = {slot: dict(choice) for slot, choice in self.parts.items()}
-        return {"population": self.population, **parts, **self.budget.limits}
+        islands = {
+            "islands": self.islands,
+            "migration": dict(self.migration),
+            "companions": [other.to_table() for other in self.companions],
+        }
+        return {"population": self.population, **parts, **islands, **self.budget.limits}
 
     def part(self, slot: str) -> Part:
         return registry().find(slot, self.parts[slot]["use"])
@@ -77,9 +93,8 @@ def extend(base: Table, changes: Mapping[str, Any]) -> Table:
     new_budget = any(key in nested for key in BUDGET_KEYS)
     table = {key: value for key, value in base.items() if not (new_budget and key in BUDGET_KEYS)}
     for key, value in nested.items():
-        same_part = (
-            key in SLOTS and key in base and value.get("use") in (None, base[key].get("use"))
-        )
+        has_options = key in (*SLOTS, "migration") and key in base
+        same_part = has_options and value.get("use") in (None, base[key].get("use"))
         table[key] = base[key] | value if same_part else value
     return table
 
@@ -90,9 +105,11 @@ def _nest(changes: Mapping[str, Any]) -> Table:
         key, _, option = dotted.partition(".")
         if key not in KEYS:
             raise InputError(unknown("key", key, KEYS))
-        if key not in SLOTS:
+        if key == "migration" and not (option or isinstance(value, Mapping)):
+            raise InputError(f"migration: has the keys {', '.join(Migration.model_fields)}")
+        if key not in (*SLOTS, "migration"):
             if option:
-                raise InputError(f"{dotted}: {key} is a number, and has no keys")
+                raise InputError(f"{dotted}: {key} has no keys")
             nested[key] = value
         elif option:
             nested.setdefault(key, {})[option] = value
@@ -158,3 +175,13 @@ def _require_fit(parts: list[Part]) -> None:
                 f"{part.slot} = {part.name} works on {_GENOMES[part.genome]}, "
                 f"but initialize = {first.name} makes {_GENOMES[first.genome]}"
             )
+
+
+def _require_islands_fit(recipe: Recipe) -> None:
+    if recipe.islands and recipe.islands <= len(recipe.companions):
+        raise InputError(f"islands: {recipe.islands} are too few for a recipe and its companions")
+    kinds = {one.part("initialize").genome for one in (recipe, *recipe.companions)} - {"any"}
+    if len(kinds) > 1:
+        raise InputError(
+            f"companions: migrants cannot pass between {' and '.join(_GENOMES.values())}"
+        )

@@ -25,7 +25,9 @@ def load_algorithm(
     algorithm: Algorithm, settings: Mapping[str, Any] | None = None
 ) -> Recipe | Exact:
     method = resolve(algorithm, Path())
-    return _changed(method, method.name, settings) if settings else method
+    if settings:
+        return _changed(method, method.name, _with_companions(settings, Path(), ()))
+    return method
 
 
 def resolve(algorithm: Algorithm, folder: Path, chain: tuple[Path, ...] = ()) -> Recipe | Exact:
@@ -58,12 +60,27 @@ def _locate(name: str, folder: Path) -> Path:
 def _from_table(
     name: str, table: Mapping[str, Any], folder: Path, chain: tuple[Path, ...]
 ) -> Recipe | Exact:
-    changes = dict(table)
+    changes = _with_companions(table, folder, chain)
     if "extends" in changes:
         return _changed(resolve(changes.pop("extends"), folder, chain), name, changes)
     if typo := next((key for key in changes if key.lower().startswith("exten")), None):
         raise InputError(unknown("key", typo, ["extends"]))
     return Recipe.from_table(name, extend({}, changes))
+
+
+def _with_companions(
+    table: Mapping[str, Any], folder: Path, chain: tuple[Path, ...]
+) -> dict[str, Any]:
+    """A copy in which each companion is a whole table."""
+    if "companions" not in table:
+        return dict(table)
+    with blaming("companions"):
+        if not isinstance(table["companions"], list | tuple):
+            raise InputError('must be a list of algorithms, such as ["ga"]')
+        others = [resolve(other, folder, chain) for other in table["companions"]]
+        if any(isinstance(other, Exact) or other.companions for other in others):
+            raise InputError("each must be a recipe without companions of its own")
+    return dict(table) | {"companions": [other.to_table() for other in others]}
 
 
 def _changed(base: Recipe | Exact, name: str, changes: Mapping[str, Any]) -> Recipe | Exact:

@@ -1,10 +1,16 @@
 """The state of a run, as parts and callbacks see it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from lrp_deap.evolution.budget import Budget, Clock
 from lrp_deap.evolution.genome import Individual
 from lrp_deap.evolution.problem import Assessment, Problem
+
+
+class Island(NamedTuple):
+    number: int = 0
+    of: int = 1
+    seed: int | None = None  # the same on all, for work that they must do alike to share it out
 
 
 class Run:
@@ -19,10 +25,14 @@ class Run:
         self.generation = 0  # those completed; the initial population is none
         self.evaluations = 0
         self.population: list[Individual] = []
-        self.best: Individual | None = None  # by fitness, feasible or not
+        self.island = Island()
         self.success = 0.0  # the share of the latest crossovers whose child beat its parent
-        self.memory: dict[str, Any] = {}  # what parts keep from one call to the next
+        self.memory: dict[str, Any] = {}  # plain data that parts keep between calls
         self.interrupted = False
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        self.best: Individual | None = None  # by fitness, feasible or not
         self._incumbent: tuple[Assessment, Individual] | None = None
 
     @property

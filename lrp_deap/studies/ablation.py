@@ -42,10 +42,14 @@ def plan_ablation(first: Recipe, second: Recipe) -> Ablation:
 
 def differing_keys(first: Recipe, second: Recipe) -> Iterator[str]:
     """A slot where the parts differ, and otherwise each option that does. Budgets are shared."""
-    if first.population != second.population:
-        yield "population"
+    for key in ("population", "islands", "companions"):
+        if first.to_table()[key] != second.to_table()[key]:
+            yield key
+    if any((recipe.islands or 1) > 1 or recipe.companions for recipe in (first, second)):
+        theirs = dict(second.migration)
+        yield from (f"migration.{key}" for key, value in first.migration if value != theirs[key])
     for slot in SLOTS:
-        mine, theirs = first.parts[slot], second.parts[slot]
+        mine, theirs = first.parts[slot], dict(second.parts[slot])
         if mine["use"] != theirs["use"]:
             yield slot
         else:
@@ -59,4 +63,6 @@ def _value(recipe: Recipe, key: str) -> Any:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        return f"{len(value)} recipe(s)"
     return str(value["use"] if isinstance(value, dict) and "use" in value else value)

@@ -11,13 +11,14 @@ from lrp_deap.evolution.budget import Budget
 from lrp_deap.evolution.recipe_files import Algorithm, load_recipe
 from lrp_deap.io.text import parse_toml, read_text
 from lrp_deap.model.instance import Instance
+from lrp_deap.parallel.workers import Workers, backend_of
 from lrp_deap.plugins import load_plugin
 from lrp_deap.studies.ablation import plan_ablation
 from lrp_deap.studies.design import Design
 from lrp_deap.studies.export import export
 from lrp_deap.studies.jobs import Job, plan_jobs
 from lrp_deap.studies.results import StudyResults
-from lrp_deap.studies.runner import Watcher, choose_backend, run_missing
+from lrp_deap.studies.runner import Watcher, run_missing
 from lrp_deap.studies.store import Manifest, Store
 
 PathLike = str | os.PathLike[str]
@@ -27,7 +28,7 @@ def run_study(
     study: PathLike | Mapping[str, Any],
     out: PathLike,
     *,
-    workers: int | None = None,
+    workers: int | Workers | None = None,
     progress: Watcher | None = None,
 ) -> StudyResults:
     """Run a study, given as a file or as a dict of the same keys, and write its report to `out`.
@@ -58,7 +59,7 @@ def ablate(
     seed: int = 1,
     seconds: float | None = None,
     generations: int | None = None,
-    workers: int | None = None,
+    workers: int | Workers | None = None,
     progress: Watcher | None = None,
 ) -> StudyResults:
     """Run each of two recipes with the other's value for each key in which they differ.
@@ -84,11 +85,16 @@ def ablate(
 
 
 def _conduct(
-    manifest: Manifest, jobs: list[Job], out: Path, workers: int | None, watch: Watcher | None
+    manifest: Manifest,
+    jobs: list[Job],
+    out: Path,
+    workers: int | Workers | None,
+    watch: Watcher | None,
 ) -> StudyResults:
-    backend, store = choose_backend(workers), Store(out)
-    store.begin(manifest)
-    run_missing(jobs, store, backend, watch)
+    with backend_of(workers) as backend:
+        store = Store(out)
+        store.begin(manifest)
+        run_missing(jobs, store, backend, watch)
     results = StudyResults(out)
     export(results)
     return results

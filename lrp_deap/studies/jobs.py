@@ -1,15 +1,12 @@
 """The runs of a study, each named by a digest of everything that decides its result."""
 
-import hashlib
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from lrp_deap.digest import digest
 from lrp_deap.errors import InputError, blaming
 from lrp_deap.evolution.budget import Budget
 from lrp_deap.evolution.recipe import BUDGET_KEYS, Exact, Recipe
@@ -49,7 +46,7 @@ def plan_jobs(design: Design, folder: Path) -> Iterator[Job]:
             with blaming(label):
                 instance = override(original, changes)
             rules = code_digest([], instance.active_variants)
-            content = _digest([instance.to_dict(), rules])
+            content = digest([instance.to_dict(), rules])
             # A published cost is no yardstick for a changed instance.
             reference = (
                 best_known.get(label, best_known.get(Path(label).name))
@@ -64,7 +61,7 @@ def plan_jobs(design: Design, folder: Path) -> Iterator[Job]:
                     key: value for key, value in method.to_table().items() if key not in BUDGET_KEYS
                 }
                 entry = Entry(
-                    key=_digest([content, settings, budget.limits, code, seed]),
+                    key=digest([content, settings, budget.limits, code, seed]),
                     instance=label,
                     problem=content,
                     point=point,
@@ -109,17 +106,6 @@ def _swept(
         if isinstance(method, Recipe):
             with blaming(f"sweep, for {name}"):
                 method = load_recipe(method, settings)
-            parts = [method.part(slot) for slot in SLOTS]
+            parts = [one.part(slot) for one in (method, *method.companions) for slot in SLOTS]
         swept[name] = method, code_digest(parts, [])
     return swept
-
-
-def _digest(value: Any) -> str:
-    def describe(item: Any) -> Any:
-        if isinstance(item, np.ndarray):
-            return hashlib.sha256(item.tobytes()).hexdigest()
-        return getattr(item, "__qualname__", None) or repr(item)
-
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=describe).encode()).hexdigest()[
-        :24
-    ]

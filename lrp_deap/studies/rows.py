@@ -52,6 +52,7 @@ def run_rows(cell: Cell) -> Iterator[Row]:
                 **_measures(run, cost_parts([run])),
                 "optimal": record.get("optimal"),
                 "lower_bound": record.get("lower_bound"),
+                "host": outcome.host,
                 "plan": plan_file(run.entry) if outcome.plan else None,
                 "note": outcome.unservable,
                 "error": outcome.error,

@@ -1,18 +1,18 @@
 """Doing the runs that a study's folder lacks, and saving each as it ends."""
 
+import socket
 import traceback
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from typing import NamedTuple
 
 from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError
 from lrp_deap.evolution.budget import Clock
-from lrp_deap.evolution.evolving import Result
+from lrp_deap.evolution.evolving import Conduct, Result
 from lrp_deap.model.rules.rulebook import Rulebook
-from lrp_deap.parallel.backend import Backend, Lost, Serial, usable_cores
-from lrp_deap.parallel.pool import Pool
-from lrp_deap.plugins import registrations
+from lrp_deap.parallel.backend import Backend, Lost
 from lrp_deap.solving import run_method
 from lrp_deap.studies.jobs import Job
 from lrp_deap.studies.store import Outcome, Store
@@ -30,12 +30,6 @@ class Progress(NamedTuple):
 Watcher = Callable[[Progress], None]
 
 
-def choose_backend(workers: int | None) -> Backend:
-    if workers is not None and workers < 1:
-        raise InputError(f"workers: must be at least 1, not {workers}")
-    return Serial() if workers == 1 else Pool(workers or usable_cores(), registrations())
-
-
 def run_missing(jobs: Sequence[Job], store: Store, backend: Backend, watch: Watcher | None) -> None:
     """A run that failed is tried again; one that ended otherwise never is."""
     distinct = {job.entry.key: job for job in reversed(jobs)}
@@ -45,7 +39,7 @@ def run_missing(jobs: Sequence[Job], store: Store, backend: Backend, watch: Watc
     if watch:
         watch(progress)
     _warn_of_slow_variants(missing)
-    with closing(backend.run(perform, missing)) as results:
+    with closing(backend.run(perform, deque(missing))) as results:
         for job, result in results:
             outcome = Outcome(error=result.reason) if isinstance(result, Lost) else result
             store.save(job.entry.key, outcome)
@@ -72,7 +66,9 @@ def _needs_running(outcome: Outcome | None) -> bool:
 def perform(job: Job) -> Outcome:
     try:
         clock = Clock(count_loading=False)
-        result = run_method(job.instance, job.method, job.budget, job.entry.seed, clock)
+        result = run_method(
+            job.instance, job.method, job.budget, job.entry.seed, clock, Conduct(workers=1)
+        )
     except UnservableError as error:
         return Outcome(unservable=str(error))
     except (InputError, OperatorError, VariantError) as error:
@@ -80,6 +76,7 @@ def perform(job: Job) -> Outcome:
     except Exception:
         return Outcome(error=traceback.format_exc())
     return Outcome(
+        host=socket.gethostname(),
         plan=result.plan,
         seconds=result.seconds,
         cpu_seconds=result.cpu_seconds,

@@ -55,6 +55,7 @@ class Outcome(Record):
     plan: Plan | None = None
     unservable: str | None = None
     error: str | None = None
+    host: str | None = None
     seconds: float | None = None
     cpu_seconds: float | None = None
     generations: int | None = None

@@ -6,13 +6,13 @@ Lagrangian prices.
 
 import math
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lrp_deap.compiling import helper, kernel
 from lrp_deap.evolution.problem import Problem
-from lrp_deap.evolution.run import Run
 from lrp_deap.model.arrays import Arrays, Ints, link_risks
 from lrp_deap.model.distances import Floats
 
@@ -27,11 +27,13 @@ class Haulage(NamedTuple):
     openings: Floats  # operating costs included
 
 
-def haulage_of(problem: Problem, run: Run) -> Haulage:
-    if "haulage" not in run.memory:
-        run.memory["haulage"] = _build(problem.arrays)
-    haulage: Haulage = run.memory["haulage"]
-    return haulage
+_built: WeakKeyDictionary[Problem, Haulage] = WeakKeyDictionary()
+
+
+def haulage_of(problem: Problem) -> Haulage:
+    if problem not in _built:
+        _built[problem] = _build(problem.arrays)
+    return _built[problem]
 
 
 def _build(arrays: Arrays) -> Haulage:

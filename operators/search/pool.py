@@ -1,14 +1,12 @@
 """A pool of good routes from the whole run, and the cheapest plan that they make up."""
 
 import math
-from collections.abc import Hashable
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from lrp_deap.evolution.run import Run
-from lrp_deap.model.distances import Floats
 from lrp_deap.model.pricing import Tour
 from lrp_deap.model.rules.rulebook import Rulebook
 
@@ -18,6 +16,7 @@ _KEPT_A_VISIT = 30
 _OFFERED_A_ROUTE = 20
 _MOST_VISITS = 1000  # beyond this, one model would take too much of the time
 _SHARE_OF_TIME = 0.03  # of a time budget, for one model
+_Key = tuple[int, ...]
 
 if TYPE_CHECKING:
     from lrp_deap.exact.partition import Columns
@@ -27,16 +26,21 @@ class _Entry(NamedTuple):
     period: int
     tour: Tour
     cost: float
-    uses: Floats
+    uses: tuple[float, ...]
 
 
 class Pool:
-    """For each period, the cheapest known order of each set of customers, the latest last."""
+    """For each period, the cheapest known order of each set of customers, the latest last.
 
-    def __init__(self, rules: Rulebook) -> None:
-        self._rules = rules
-        self._routes: list[dict[Hashable, _Entry]] = [{} for _ in rules.arrays.demands]
+    It lives in the run's memory, as plain tuples, so that checkpoints can hold it.
+    """
+
+    def __init__(self, rules: Rulebook, run: Run) -> None:
+        self._rules, self._run = rules, run
         self._visits = rules.arrays.demands["present"].sum(axis=1).tolist()
+        self._routes: list[dict[_Key, Any]] = run.memory.setdefault(
+            "pool", [{} for _ in self._visits]
+        )
 
     def add(self, period: int, tours: list[Tour]) -> None:
         routes = self._routes[period]
@@ -44,33 +48,30 @@ class Pool:
             return
         for tour in tours:
             known = routes.pop(key := self._key(tour), None)
-            if known is None or known.tour != tour:
+            if known is None or known[0] != tour.customers:
                 drive = self._rules.measure(period, tour)
-                if not drive.violation and (known is None or drive.cost < known.cost):
-                    known = _Entry(period, tour, drive.cost, self._rules.uses)
+                if not drive.violation and (known is None or drive.cost < known[1]):
+                    known = tour.customers, drive.cost, tuple(self._rules.uses.tolist())
             if known:
                 routes[key] = known
         for key in list(islice(routes, max(0, len(routes) - _KEPT_A_VISIT * self._visits[period]))):
             del routes[key]
 
-    def tours(self) -> Periods:
-        return [[entry.tour for entry in routes.values()] for routes in self._routes]
-
-    def recombine(self, periods: Periods, run: Run) -> Periods:
+    def recombine(self, periods: Periods) -> Periods:
         """Replace the routes with the best choice among those of the same depots."""
         # HiGHS and scipy take a while to import, and only this needs them.
         from lrp_deap.exact.partition import independent_periods
 
         result = list(periods)
         for group in independent_periods(self._rules):
-            if sum(self._visits[period] for period in group) > _MOST_VISITS or run.must_stop:
+            if sum(self._visits[period] for period in group) > _MOST_VISITS or self._run.must_stop:
                 continue
-            if chosen := self._best_choice(group, periods, run):
+            if chosen := self._best_choice(group, periods):
                 for period in group:
                     result[period] = [entry.tour for entry in chosen if entry.period == period]
         return result
 
-    def _best_choice(self, group: list[int], periods: Periods, run: Run) -> list[_Entry]:
+    def _best_choice(self, group: list[int], periods: Periods) -> list[_Entry]:
         from lrp_deap.exact.partition import Deadline, Partition
 
         depots = sorted({tour.depot for tours in periods for tour in tours})
@@ -78,16 +79,17 @@ class Pool:
             self.add(period, periods[period])
         own = {(period, self._key(tour)) for period in group for tour in periods[period]}
         pooled = {
-            (period, key): entry
+            (period, key): _Entry(period, Tour(key[0], key[1], customers), cost, uses)
             for period in group
-            for key, entry in self._routes[period].items()
-            if entry.tour.depot in depots
+            for key, (customers, cost, uses) in self._routes[period].items()
+            if key[0] in depots
         }
         if not own < pooled.keys() or not own:
             return []
         entries = list(pooled.values())
         model = Partition(self._rules, group, _columns(entries))
         model.keep_open(depots)
+        run = self._run
         seconds = run.budget.seconds or math.inf
         end = min(seconds, run.seconds + _SHARE_OF_TIME * seconds)
         deadline = Deadline(lambda: end - run.seconds, lambda: run.must_stop or run.seconds > end)
@@ -102,9 +104,13 @@ class Pool:
         chosen = model.choose(offered, deadline, start, **effort).columns
         return [] if chosen is None else [entries[column] for column in chosen]
 
-    def _key(self, tour: Tour) -> Hashable:
+    def _key(self, tour: Tour) -> _Key:
         """Under a variant's limit, a dearer order may use less of it."""
-        return tour if self._rules.caps else (tour.depot, tour.vehicle, frozenset(tour.customers))
+        return (
+            tour.depot,
+            tour.vehicle,
+            *(tour.customers if self._rules.caps else sorted(tour.customers)),
+        )
 
 
 def _columns(entries: list[_Entry]) -> "Columns":
@@ -117,10 +123,3 @@ def _columns(entries: list[_Entry]) -> "Columns":
     depot, vehicle = np.array([tour[:2] for tour in tours], np.int32).T
     period = np.array(periods, np.int32)
     return Columns(customers, period, depot, vehicle, np.array(costs), np.array(uses))
-
-
-def pool_of(rules: Rulebook, run: Run) -> Pool:
-    if "pool" not in run.memory:
-        run.memory["pool"] = Pool(rules)
-    pool: Pool = run.memory["pool"]
-    return pool

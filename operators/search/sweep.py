@@ -8,7 +8,7 @@ import numpy as np
 from lrp_deap.evolution.run import Run
 
 from .draft import Draft
-from .pool import pool_of
+from .pool import Pool
 from .region import Region
 
 _STEPS_AT_ONCE = 500  # a few milliseconds, so that the clock and Ctrl-C get their turn
@@ -37,7 +37,7 @@ def sweep(draft: Draft, effort: Effort, run: Run) -> None:
             steps = math.ceil(effort.steps * visits / regions)
             anneal_region(region, steps, effort, run, steps / max(steps, steps_left))
             steps_left -= steps
-            pool_of(draft.rules, run).add(period, region.found(latest=True) + region.found())
+            Pool(draft.rules, run).add(period, region.found(latest=True) + region.found())
             searched[region.customers] += 1
             draft.periods[period] = region.tours()
 

@@ -1,0 +1,104 @@
+"""A folder with a run's last two checkpoints.
+
+Each is two lines of JSON: what run it belongs to, with a checksum of the rest; then the state.
+"""
+
+import hashlib
+import json
+import os
+import re
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from lrp_deap.errors import InputError, blaming
+from lrp_deap.evolution.genome import Layout
+from lrp_deap.evolution.plain_data import from_json, to_json
+from lrp_deap.io.output import require_writable, write_atomically
+
+_HEADER = {"format": "lrp-checkpoint", "version": 1}
+_NAME = re.compile(r"checkpoint-(\d+)\.jsonl")
+_LEAST_PAUSE = 0.5  # seconds
+_MOST_SHARE = 0.03  # of the time, spent on saving
+
+
+class Checkpoints:
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot hold checkpoints: {error.strerror}") from None
+        require_writable(self._path(0), [".jsonl"])
+        self.run: dict[str, Any] = {}  # what it belongs to; empty where there is none yet
+        self._body, self._next_save, self._latest = b"", 0.0, 0
+        self._read_latest()
+
+    def claim(self, run: dict[str, Any], layout: Layout) -> Any:
+        """The saved state, or None. It must be this run's."""
+        run = json.loads(json.dumps(run, default=repr))
+        if self.run and (key := _difference(self.run, run)):
+            raise InputError(
+                f"{self.folder}: holds a checkpoint of a run with another {key}. "
+                "Repeat that run's command, or choose another folder"
+            )
+        self.run = run
+        return from_json(json.loads(self._body), layout) if self._body else None
+
+    def offer(self, capture: Callable[[], Any], *, final: bool) -> None:
+        """Save, unless the last one is recent."""
+        if (started := time.monotonic()) < self._next_save and not final:
+            return
+        with blaming(self.folder):
+            body = json.dumps(to_json(capture()), separators=(",", ":")).encode() + b"\n"
+        header = _HEADER | {"run": self.run, "sha256": _checksum(self.run, body)}
+        previous, self._latest = self._latest, max(self._numbers(), default=0) + 1
+        write_atomically(self._path(self._latest), json.dumps(header).encode() + b"\n" + body)
+        for number in set(self._numbers()) - {previous, self._latest}:
+            self._path(number).unlink(missing_ok=True)
+        now = time.monotonic()
+        self._next_save = now + max(_LEAST_PAUSE, (now - started) / _MOST_SHARE)
+
+    def _read_latest(self) -> None:
+        numbers = sorted(self._numbers(), reverse=True)
+        for number in numbers:
+            path = self._path(number)
+            try:
+                first, _, body = path.read_bytes().partition(b"\n")
+                header = json.loads(first)
+                sound = header["sha256"] == _checksum(header["run"], body)
+                version = header["version"]
+            except (OSError, ValueError, LookupError, TypeError, RecursionError):
+                sound = False
+            if sound and version != _HEADER["version"]:
+                raise InputError(f"{path}: has format version {version}; upgrade lrp-deap")
+            if sound:
+                self.run, self._body, self._latest = header["run"], body, number
+                return
+            warnings.warn(f"{path} is damaged, and is passed over.", stacklevel=1)
+        if numbers:
+            raise InputError(f"{self.folder}: every checkpoint is damaged; remove it to start anew")
+
+    def _numbers(self) -> list[int]:
+        matches = (_NAME.fullmatch(path.name) for path in self.folder.iterdir())
+        return [int(match[1]) for match in matches if match]
+
+    def _path(self, number: int) -> Path:
+        return self.folder / f"checkpoint-{number:06}.jsonl"
+
+
+def _checksum(run: Any, body: bytes) -> str:
+    return hashlib.sha256(json.dumps(run).encode() + body).hexdigest()
+
+
+def _difference(saved: dict[str, Any], asked: dict[str, Any]) -> str | None:
+    """The first saved key that differs. A later version may have more keys."""
+    for key, value in saved.items():
+        if isinstance(value, dict) and isinstance(asked.get(key), dict):
+            if inner := _difference(value, asked[key]):
+                return f"{key}.{inner}"
+        elif value != asked.get(key):
+            return key
+    return None

@@ -1,0 +1,47 @@
+"""The program that `--scoop` runs: as SCOOP's launcher, as its origin and in each worker."""
+
+import os
+import signal
+import sys
+import threading
+
+KEY_VARIABLE = "LRP_DEAP_WORKER_KEY"  # not an argument, which other users could read
+
+
+def command(hosts: dict[str, int], address: tuple[str, int]) -> list[str]:
+    """The first host is this machine. The working folder is one that every host has."""
+    names = [name for name, count in hosts.items() for _ in range(count)]
+    options = ["--hosts", *names, "-n", str(len(names)), "--quiet", "--path", "/"]
+    options += ["--external-hostname", address[0], __file__, address[0], str(address[1])]
+    return [sys.executable, "-P", "-m", "lrp_deap.parallel.scoop_program", *options]
+
+
+def summon(address: tuple[str, int], key: bytes) -> None:
+    """From SCOOP's origin, have every other worker dial the coordinator."""
+    import scoop
+    from scoop import futures
+
+    from lrp_deap.parallel.worker import join, join_and_end
+
+    for _ in range(scoop.SIZE - 1):
+        futures.submit(join_and_end if __name__ == "__main__" else join, address, key)
+    scoop._control.execQueue.flush()
+
+
+def _launch() -> None:
+    from scoop import launcher, utils
+
+    def end_with_the_coordinator() -> None:
+        os.read(0, 1)
+        os.killpg(0, signal.SIGKILL)
+
+    threading.Thread(target=end_with_the_coordinator, daemon=True).start()
+    utils.localHostnames.append(sys.argv[-2])  # or SCOOP would ssh to this machine
+    launcher.main()
+
+
+if __name__ == "__main__" and "--hosts" in sys.argv:
+    _launch()
+elif __name__ == "__main__":
+    summon((sys.argv[1], int(sys.argv[2])), bytes.fromhex(os.environ[KEY_VARIABLE]))
+    signal.pause()
