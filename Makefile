@@ -2,14 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test test-bounds lint
+.PHONY: demo test test-cluster test-bounds lint
 
 demo: $(READY)
 	@mkdir -p out
 	$(BIN)/lrp-deap solve examples/bakery.json --seconds 3 --seed 1 --out out/plan.json
 
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --ignore tests/cluster
+
+# Makes hosts in network namespaces, which takes root.
+test-cluster: $(READY)
+	.ci/install_tools.sh ip=iproute2 sshd=openssh-server ssh=openssh-client
+	$(BIN)/python -m pytest tests/cluster
 
 # Kernels check no bounds unless asked, so an index out of range could pass unseen.
 test-bounds: $(READY)

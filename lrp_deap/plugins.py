@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 
 from lrp_deap.errors import InputError, WorkerError
 from lrp_deap.model.variant import SlowVariantWarning, Variant
@@ -112,6 +112,8 @@ def pack(value: object) -> bytes:
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: object) -> object:
+            if isinstance(item, CodeType):  # cloudpickle would drop the file name of tracebacks
+                return marshal.loads, (marshal.dumps(item),)
             if isinstance(item, FunctionType | type | ModuleType):
                 name = item.__name__ if isinstance(item, ModuleType) else item.__module__
                 home = sys.modules.get(name)
