@@ -6,7 +6,8 @@ READY := .venv/.ready
 
 demo: $(READY)
 	@mkdir -p out
-	$(BIN)/lrp-deap solve examples/bakery.json --seconds 3 --seed 1 --out out/plan.json
+	$(BIN)/lrp-deap solve examples/towns --seconds 5 --seed 1 \
+		--out out/report.html --out out/map.png --out out/stops.csv --out out/plan.json
 
 test: $(READY)
 	$(BIN)/python -m pytest --ignore tests/cluster

@@ -9,7 +9,7 @@ from pathlib import Path
 LAYERS = [
     {"operators", "problems"},
     {"__main__"},
-    {"cli", "testing"},
+    {"cli", "plots", "testing"},
     {"studies"},
     {"report"},
     {"solving"},
@@ -20,7 +20,7 @@ LAYERS = [
     {"variants"},
     {"model"},
     {"registry"},
-    {"compiling", "digest", "errors"},
+    {"compiling", "digest", "errors", "limits"},
     {"__init__"},
 ]
 HEIGHT = {name: -depth for depth, names in enumerate(LAYERS) for name in names}

@@ -1,4 +1,4 @@
-"""Location-routing on DEAP. Public: the names in `__init__.pyi`, `variants` and `testing`."""
+"""Location-routing on DEAP. Public: `__init__.pyi`, `variants`, `plots` and `testing`."""
 
 from pathlib import Path
 

@@ -1,5 +1,6 @@
 from .errors import (
     InputError as InputError,
+    InputWarning as InputWarning,
     OperatorError as OperatorError,
     UnservableError as UnservableError,
     VariantError as VariantError,
@@ -22,7 +23,7 @@ from .io.instances import (
     read_instance as read_instance,
     write_instance as write_instance,
 )
-from .io.plans import read_plan as read_plan, write_plan as write_plan
+from .io.plans import read_plan as read_plan
 from .model.fuzzy import Triangle as Triangle
 from .model.instance import (
     Customer as Customer,
@@ -39,6 +40,7 @@ from .model.pricing import Tour as Tour
 from .parallel.workers import Workers as Workers
 from .plugins import load_plugin as load_plugin
 from .registry import part as part, register_recipe as register_recipe
+from .report.outputs import write_plan as write_plan
 from .solving import solve as solve
 from .studies.api import ablate as ablate, run_study as run_study
 from .studies.results import StudyResults as StudyResults, read_study as read_study

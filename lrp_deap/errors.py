@@ -1,6 +1,7 @@
 """The errors that a user can cause, and the wording they share."""
 
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -9,6 +10,10 @@ from pathlib import Path
 
 class InputError(ValueError):
     """A file, setting or argument is wrong. The message says where and why."""
+
+
+class InputWarning(UserWarning):
+    """Something that a reader or writer had to assume, or to leave aside."""
 
 
 class UnservableError(ValueError):
@@ -25,6 +30,10 @@ class VariantError(RuntimeError):
 
 class WorkerError(RuntimeError):
     """Workers could not be started or were all lost, or a task failed on one."""
+
+
+def notice(text: str) -> None:
+    warnings.warn(text, InputWarning, stacklevel=2)
 
 
 def failure(error: Exception, function: Callable[..., object]) -> str:

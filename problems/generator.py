@@ -6,18 +6,19 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from lrp_deap import limits
 from lrp_deap.errors import InputError, unknown
 from lrp_deap.evolution.toolbox import choose_seed
 from lrp_deap.model import fields
 from lrp_deap.model.distances import Floats
-from lrp_deap.model.instance import Instance
+from lrp_deap.model.instance import Instance, require_size
 from lrp_deap.model.record import Record
 from lrp_deap.registry import REGISTRY
 
 DEFAULT_SEED = 1
 MOST_LINKS = 5_000_000  # a larger instance gets one reliability for all links: the mean, 0.95
 
-_Some = Annotated[fields.Count, Field(ge=1, le=100_000)]
+_Some = Annotated[fields.Count, Field(ge=1, le=limits.SITES)]
 
 
 class Size(Record):
@@ -41,6 +42,7 @@ def generate(name: str | None, seed: int | None, counts: dict[str, int]) -> Inst
     if name is not None and name not in SIZES:
         raise InputError(unknown("size", name, SIZES))
     size = Size.from_dict((dict(SIZES[name]) if name else {}) | counts)
+    require_size(size.depots, size.customers, size.periods)
     seed = DEFAULT_SEED if seed is None else choose_seed(seed)
     if counts or not name:
         name = "x".join(str(count) for _, count in size if count)

@@ -80,7 +80,7 @@ def test_a_run_without_a_feasible_plan_names_the_rules_and_shows_no_penalty(
     ("arguments", "message"),
     [
         (("solve", "missing.json"), "missing.json: cannot be read"),
-        (("solve", "."), "cannot be read"),
+        (("solve", "."), "has no table named"),
         (("solve", "I1", "--out", "nowhere/plan.json"), "the folder nowhere does not exist"),
         (("solve", "I1", "--out", "plan.doc"), "the extension must be"),
         (("solve", "I1", "--gamma", 2), "levels.gamma: must be at most 1"),

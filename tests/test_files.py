@@ -81,7 +81,7 @@ def test_a_file_cut_off_anywhere_is_refused(read, text):
         (SCHNEIDER.replace('"costs": 500, ', ""), "depots.#1.costs: is missing"),
         ('{"name": "a", "name": "b"}', "'name' is given twice"),
         ("id,x,y", "not a known instance format"),
-        ('{"name": "café"}'.encode("cp1252"), "save the file as UTF-8"),
+        ('{"name": "ääää"}'.encode() + b"\xff", "save the file as UTF-8"),
     ],
 )
 def test_a_damaged_file_is_explained(read, text, message):

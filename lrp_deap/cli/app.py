@@ -11,14 +11,23 @@ from typing import Annotated
 import typer
 
 from lrp_deap import __version__
-from lrp_deap.cli import ablate, check, generate, listing, solve, study
+from lrp_deap.cli import ablate, check, convert, generate, listing, report, solve, study
 from lrp_deap.cli.terminal import notify
-from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError, WorkerError
+from lrp_deap.errors import (
+    InputError,
+    InputWarning,
+    OperatorError,
+    UnservableError,
+    VariantError,
+    WorkerError,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("solve")(solve.solve)
 app.command("check")(check.check)
+app.command("report")(report.report)
 app.command("generate")(generate.generate)
+app.command("convert")(convert.convert)
 app.command("study")(study.study)
 app.command("ablate")(ablate.ablate)
 app.command("list")(listing.list_all)
@@ -44,6 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # an id that the terminal cannot show
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: notify(f"Note: {message}")
             app(arguments, prog_name="lrp-deap")
     except UnservableError as error:

@@ -11,7 +11,7 @@ from lrp_deap.cli.terminal import notify
 
 
 def generate(
-    out: Annotated[Path, typer.Option(metavar="FILE.json", help="Write the instance here.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help=options.INSTANCE_FILES)],
     size: Annotated[
         str | None, typer.Argument(metavar="[I1..I5]", help="A size to start from.")
     ] = None,
@@ -25,12 +25,10 @@ def generate(
     plugins: options.Plugins = None,
 ) -> None:
     """Draw a random instance with the paper's parameters."""
-    from lrp_deap.io.output import require_writable
     from lrp_deap.model.rules.rulebook import Rulebook
     from lrp_deap.model.servable import require_servable
 
     options.load_plugins(plugins)
-    require_writable(out, [".json"])
     instance = lrp.generate(
         size, depots=depots, customers=customers, vehicles=vehicles, periods=periods, seed=seed
     )

@@ -20,8 +20,15 @@ def _parallel_option(*names: str, help: str, metavar: str | None = None) -> Any:
 
 
 InstanceName = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="An instance file, or one of I1 to I5.")
+    str, typer.Argument(metavar="INSTANCE", help="A file, a folder of CSV files, or I1 to I5.")
 ]
+PlanPath = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A plan in JSON, a list of stops, or a .sol file.")
+]
+PLAN_FILES = typer.Option(
+    "--out", metavar="FILE", help="Any of .json, .html, .png, .svg, .geojson, .csv and .xlsx."
+)
+INSTANCE_FILES = "A .json or .xlsx file, or a folder for CSV files."
 Plugins = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Run this file first, to register its parts."),

@@ -9,7 +9,7 @@ import typer
 
 import lrp_deap as lrp
 from lrp_deap.cli import options
-from lrp_deap.cli.check import note_differences
+from lrp_deap.cli.plan_files import note_differences, require_outputs, write_outputs
 from lrp_deap.cli.plan_text import describe_plan
 from lrp_deap.cli.progress import announcing_compilation, progress_display
 from lrp_deap.cli.terminal import notify, show
@@ -27,9 +27,7 @@ def solve(
     ] = None,
     seconds: options.Seconds = None,
     generations: options.Generations = None,
-    out: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE.json", help="Write the plan here.")
-    ] = None,
+    out: Annotated[list[Path] | None, options.PLAN_FILES] = None,
     start: Annotated[
         Path | None,
         typer.Option(metavar="PLAN", help="Improve this plan, repairing it if need be."),
@@ -57,12 +55,12 @@ def solve(
     from lrp_deap.evolution.toolbox import choose_seed
 
     options.load_plugins(plugins)
-    _require_outputs(out or [], Path(instance_name))
     recipe = load_algorithm(algorithm)
     with blaming("--set"):
         recipe = load_algorithm(recipe, options.parse_pairs("--set", settings))
     changes = options.instance_changes(overrides, gamma, alpha, alpha_vehicle, alpha_depot)
     instance = options.load_instance(instance_name, changes, variants)
+    require_outputs(out or [], instance, Path(instance_name))
     old = _starting_plan(start, instance) if start else None
     asked, saved = Budget(seconds=seconds, generations=generations), {}
     budget = choose_budget(asked, recipe, instance)
@@ -97,7 +95,11 @@ def solve(
     except lrp.Interrupted as interruption:
         result, status = interruption.result, 130
         notify("Interrupted; this is the best plan so far.")
-    _deliver(result, out or [])
+    # Files first, in case the output is a closed pipe; but print the plan even if they fail.
+    try:
+        write_outputs(out or [], instance, result.plan)
+    finally:
+        show(f"{instance.name}: {_verdict(result)}\n\n{describe_plan(result.plan)}")
     if old and old.feasible:
         saving = old.cost.total - result.plan.cost.total
         show(f"\nSaving on {start}: {saving:z,.2f} ({saving / (abs(old.cost.total) or 1):z.1%})")
@@ -106,7 +108,9 @@ def solve(
 
 def _starting_plan(path: Path, instance: "lrp.Instance") -> "lrp.Plan":
     """Priced against the instance where it can be, and else marked as not feasible."""
-    plan = lrp.read_plan(path)
+    from lrp_deap.io.plans import read_any_plan
+
+    plan = read_any_plan(path, instance, known_ids=False)
     note_differences(plan, instance)
     try:
         with announcing_compilation():
@@ -121,30 +125,9 @@ def _starting_plan(path: Path, instance: "lrp.Instance") -> "lrp.Plan":
     return checked
 
 
-def _require_outputs(paths: list[Path], source: Path) -> None:
-    from lrp_deap.io.output import require_writable
-    from lrp_deap.io.plans import PLAN_EXTENSIONS
-
-    for path in paths:
-        require_writable(path, PLAN_EXTENSIONS)
-        if path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path}: the plan would overwrite the instance")
-
-
 def _state(run: "lrp.Run") -> str:
     best = "no feasible plan yet" if run.best_cost is None else f"best {run.best_cost:,.2f}"
     return f"{best}, generation {run.generation}" if run.generation else best
-
-
-def _deliver(result: "lrp.Result", paths: list[Path]) -> None:
-    plan = result.plan
-    # Files first, in case the output is a closed pipe; but print the plan even if they fail.
-    try:
-        for path in paths:
-            lrp.write_plan(plan, path)
-            notify(f"Wrote {path}.")
-    finally:
-        show(f"{plan.instance}: {_verdict(result)}\n\n{describe_plan(plan)}")
 
 
 def _verdict(result: "lrp.Result") -> str:

@@ -8,12 +8,11 @@ import json
 import os
 import re
 import time
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from lrp_deap.errors import InputError, blaming
+from lrp_deap.errors import InputError, blaming, notice
 from lrp_deap.evolution.genome import Layout
 from lrp_deap.evolution.plain_data import from_json, to_json
 from lrp_deap.io.output import require_writable, write_atomically
@@ -77,7 +76,7 @@ class Checkpoints:
             if sound:
                 self.run, self._body, self._latest = header["run"], body, number
                 return
-            warnings.warn(f"{path} is damaged, and is passed over.", stacklevel=1)
+            notice(f"{path} is damaged, and is passed over.")
         if numbers:
             raise InputError(f"{self.folder}: every checkpoint is damaged; remove it to start anew")
 

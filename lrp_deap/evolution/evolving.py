@@ -29,6 +29,7 @@ from lrp_deap.parallel.workers import Workers, backend_of, under_scoop
 from lrp_deap.plugins import code_digest
 from lrp_deap.registry import SLOTS, registry
 
+_CURVE_POINTS = 50
 Callback = Callable[[Run], bool | None]
 
 
@@ -102,7 +103,7 @@ def run_toolbox(toolbox: Toolbox, budget: Budget, clock: Clock, conduct: Conduct
     try:
         with clock.skipping_compilation(), ExitStack() as stack:
             run, islands = _search(toolbox, conduct, logbook, stack)
-            record = _record(toolbox, run, islands, conduct)
+            record = _record(toolbox, run, islands, conduct) | {"convergence": _curve(logbook)}
             plan = toolbox.decode(run.incumbent).model_copy(update={"run": record})
         times, work = (clock.seconds, clock.cpu_seconds), (run.generation, run.evaluations)
         result = Result(plan, *times, *work, logbook, run.population)
@@ -205,3 +206,12 @@ def _record(toolbox: Toolbox, run: Run, islands: int, conduct: Conduct) -> dict[
         "generations": run.generation,
         "interrupted": run.interrupted,
     }
+
+
+def _curve(logbook: tools.Logbook) -> list[list[float]]:
+    """The share of the budget and the best cost, where that fell and at the end."""
+    points = [
+        [round(row["progress"], 4), row["best"]] for row in logbook if row["best"] is not None
+    ]
+    falls = [point for i, point in enumerate(points[:-1]) if not i or point[1] != points[i - 1][1]]
+    return falls[:: 1 + len(falls) // _CURVE_POINTS] + points[-1:]

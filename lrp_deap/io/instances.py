@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from lrp_deap.errors import InputError, blaming
@@ -9,19 +10,33 @@ from lrp_deap.io.akca import read_akca
 from lrp_deap.io.output import format_json, require_writable, write_atomically
 from lrp_deap.io.prodhon import read_prodhon
 from lrp_deap.io.schneider import is_schneider, read_schneider
-from lrp_deap.io.text import parse_json, read_text
+from lrp_deap.io.tables.reading import read_folder, read_xlsx
+from lrp_deap.io.tables.writing import write_folder, write_xlsx
+from lrp_deap.io.text import is_workbook, parse_json, read_bytes, read_text
 from lrp_deap.io.vrp import read_solomon, read_vrplib
 from lrp_deap.model.instance import Instance
 from lrp_deap.registry import registry
 
 
 def read_instance(source: str | os.PathLike[str]) -> Instance:
-    """Read an instance file, or make a named instance such as `I3`."""
+    """Read an instance from a file or a folder of tables, or make a named instance such as `I3`."""
     path = Path(source)
-    if not os.path.isfile(path) and (make := registry().instances.get(str(source))):  # noqa: PTH113
+    make = registry().instances.get(str(source))
+    if make and not path.is_file() and not _holds_tables(path):
         return make()
     with blaming(path):
-        return _parse(read_text(path), path.stem)
+        if os.path.isdir(path):  # noqa: PTH112
+            return read_folder(path)
+        if is_workbook(raw := read_bytes(path)):
+            return read_xlsx(raw, path)
+        return _parse(read_text(path, raw), path.stem)
+
+
+def _holds_tables(folder: Path) -> bool:
+    """A folder of results may well be named after an instance."""
+    with suppress(OSError):
+        return any("customer" in path.name.lower() for path in folder.iterdir())
+    return False
 
 
 def generate(
@@ -39,9 +54,16 @@ def generate(
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write an instance as JSON, replacing any old file in one step."""
-    require_writable(Path(path), [".json"])
-    write_atomically(Path(path), format_json(instance.to_dict()))
+    """Write an instance as .json, as .xlsx, or without an extension as a folder of CSV files."""
+    target = Path(path)
+    if target.is_dir() or not target.suffix:
+        with blaming(path):
+            return write_folder(instance, target)
+    require_writable(target, [".json", ".xlsx"], ", or none for a folder of CSV files")
+    if target.suffix.lower() == ".json":
+        return write_atomically(target, format_json(instance.to_dict()))
+    with blaming(path):
+        return write_xlsx(instance, target)
 
 
 def _parse(text: str, name: str) -> Instance:
@@ -65,5 +87,5 @@ def _parse(text: str, name: str) -> Instance:
     raise InputError(
         "not a known instance format: JSON starts with {, "
         "Prodhon's with one number on its first line, and Akca's with five; "
-        "Solomon's has a VEHICLE table, and VRPLIB's has sections"
+        "Solomon's has a VEHICLE table, and VRPLIB's has sections. For CSV files, give their folder"
     )

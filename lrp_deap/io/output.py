@@ -14,10 +14,10 @@ import numpy as np
 from lrp_deap.errors import InputError
 
 
-def require_writable(path: Path, extensions: Collection[str]) -> None:
+def require_writable(path: Path, extensions: Collection[str], hint: str = "") -> None:
     """Fail now, and not after a long search, if the file could not be written."""
     if path.suffix.lower() not in extensions:
-        raise InputError(f"{path}: the extension must be {' or '.join(extensions)}")
+        raise InputError(f"{path}: the extension must be {' or '.join(extensions)}{hint}")
     try:
         target = path.resolve()
         if target.exists() and not target.is_file():
@@ -38,7 +38,11 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     try:
         try:
             with draft.open("xb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+                file.write(
+                    content.encode(errors="backslashreplace")
+                    if isinstance(content, str)
+                    else content
+                )
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

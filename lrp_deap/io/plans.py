@@ -1,33 +1,50 @@
-"""Plans as JSON."""
+"""Reading a plan in whichever format its content shows, and its JSON form."""
 
 import os
+import re
 from pathlib import Path
 
 from lrp_deap.errors import InputError, blaming
-from lrp_deap.io.output import format_json, require_writable, write_atomically
-from lrp_deap.io.text import parse_json, read_text
+from lrp_deap.io.output import format_json
+from lrp_deap.io.tables.stops import csv_sheet, read_stops, workbook_sheet
+from lrp_deap.io.text import is_workbook, parse_json, read_bytes, read_text
 from lrp_deap.io.vrp import read_solution
+from lrp_deap.model.instance import Instance
 from lrp_deap.model.plan import Plan
 
-PLAN_EXTENSIONS = (".json",)
+_MARKS_AND_SPACES = b"\xef\xbb\xbf\xfe\xff\x84\x31\x95\x33\0 \t\r\n"
 
 
-def read_plan(path: str | os.PathLike[str]) -> Plan:
-    """Read a plan as the file states it. `check` prices it against an instance."""
+def read_plan(path: str | os.PathLike[str], instance: Instance | None = None) -> Plan:
+    """Read a plan as the file states it: JSON, a list of stops, or a VRPLIB solution.
+
+    `check` prices it. Given the instance, a list's unknown ids are reported with their rows.
+    """
+    return read_any_plan(Path(path), instance, known_ids=True)
+
+
+def read_any_plan(path: Path, instance: Instance | None, *, known_ids: bool) -> Plan:
+    if plan := read_record(path):
+        return plan
     with blaming(path):
-        text = read_text(Path(path))
-        if text.lstrip().startswith("Route"):
+        if is_workbook(raw := read_bytes(path)):
+            return read_stops(workbook_sheet(raw), instance, known_ids=known_ids)
+        text = read_text(path, raw)
+        if re.match(r"\s*Route\s*#?\s*\d+\s*:", text):
             return read_solution(text)
-        data = parse_json(text)
+        return read_stops(csv_sheet(text, path), instance, known_ids=known_ids)
+
+
+def read_record(path: Path) -> Plan | None:
+    """The plan if it is JSON, which alone records how it was solved."""
+    with blaming(path):
+        raw = read_bytes(path)
+        if not raw[:1000].lstrip(_MARKS_AND_SPACES).startswith((b"{", b"[")):
+            return None
+        data = parse_json(read_text(path, raw))
         if isinstance(data, dict) and data.get("format") == "lrp-instance":
             raise InputError("format: this is an instance, where a plan is needed")
         return Plan.from_dict(data)
-
-
-def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
-    """Write a plan as JSON, replacing any old file in one step."""
-    require_writable(Path(path), PLAN_EXTENSIONS)
-    write_atomically(Path(path), format_plan(plan))
 
 
 def format_plan(plan: Plan) -> str:

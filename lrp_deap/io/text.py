@@ -1,42 +1,57 @@
 """Reading users' files as text, JSON and TOML, with errors that say what is wrong."""
 
-import codecs
 import json
+import os
+import re
 import tomllib
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from lrp_deap import limits
 from lrp_deap.errors import InputError
+from lrp_deap.io.encodings import decode
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's, so it comes first
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_STRINGS = re.compile(r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?')
+_BRACKETS = re.compile(r"[\[\]{}]")
 
 
-def read_text(path: Path) -> str:
-    """A file's text, in UTF-8 or the encoding that it marks, with plain line ends."""
+def read_bytes(path: Path) -> bytes:
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
+            raw = b"" if too_large else file.read(limits.FILE_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not Unicode text; save the file as UTF-8") from None
-    if "\0" in text:
-        raise InputError("is not text in an encoding that it marks; save the file as UTF-8")
+    if too_large or len(raw) > limits.FILE_BYTES:
+        raise InputError(f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+    return raw
+
+
+def is_workbook(raw: bytes) -> bool:
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old .xls or an encrypted workbook; save it as a plain .xlsx")
+    return raw.startswith(b"PK\x03\x04")
+
+
+def read_text(path: Path, raw: bytes | None = None) -> str:
+    """A file's text, with plain line ends. Give `raw` if it has been read already."""
+    text = decode(read_bytes(path) if raw is None else raw, path)
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _require_shallow(text: str) -> None:
+    depth = 0
+    for bracket in _BRACKETS.finditer(_STRINGS.sub("", text)):
+        depth += 1 if bracket[0] in "[{" else -1
+        if depth > limits.NESTING:
+            raise InputError(f"is nested deeper than the limit of {limits.NESTING} levels")
+
+
 def parse_json(text: str) -> Any:
+    _require_shallow(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -44,13 +59,12 @@ def parse_json(text: str) -> Any:
         hint = "; the file seems cut off" if unclosed else ""
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"not valid JSON at {place}: {error.msg}{hint}") from None
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
     except ValueError as error:
         raise InputError(str(error)) from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    _require_shallow(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, PlainValidator
 
+from lrp_deap import limits
 from lrp_deap.model.fuzzy import Triangle
 
 LARGEST = 1e15  # keeps every sum and product of the model far from overflow
@@ -41,8 +42,8 @@ def _above_zero(most: float) -> PlainValidator:
     return PlainValidator(check)
 
 
-def _whole(value: object) -> int:
-    if not (amount := number(value)).is_integer():
+def whole(value: object, least: float = 0, most: float = LARGEST) -> int:
+    if not (amount := number(value, least, most)).is_integer():
         raise ValueError(f"must be a whole number, not {amount:g}")
     return int(amount)
 
@@ -76,7 +77,7 @@ def triangle(value: Any) -> Triangle | None:
     return Triangle(low, mode, high)
 
 
-def _probability(value: object) -> float:
+def probability(value: object) -> float:
     return number(value, 0, 1)
 
 
@@ -132,14 +133,14 @@ def _distances(value: object) -> NDArray[np.float64] | None:
 
 def _links(value: object) -> float | NDArray[np.float64]:
     if not is_list(value):
-        return _probability(value)
+        return probability(value)
     form = "one number, or a list of a square matrix for each period"
     return _array(value, ("period", "row", "column"), form, 1)
 
 
 Id = Annotated[str, PlainValidator(identifier)]
-Count = Annotated[int, BeforeValidator(_whole)]
-Periods = Annotated[Count, Field(ge=1, le=10_000)]
+Count = Annotated[int, BeforeValidator(lambda value: whole(value))]
+Periods = Annotated[Count, Field(ge=1, le=limits.PERIODS)]
 Amount = Annotated[float, _between(0, LARGEST)]
 Positive = Annotated[float, _above_zero(LARGEST)]
 Coordinate = Annotated[float, _between(-LARGEST, LARGEST)]
@@ -148,6 +149,6 @@ Longitude = Annotated[float, _between(-180, 180)]
 Probability = Annotated[float, _between(0, 1)]
 Credibility = Annotated[float, _above_zero(1)]
 Demand = Annotated[Triangle | tuple[Triangle | None, ...] | None, _once_or_by_period(triangle)]
-Reliability = Annotated[float | tuple[float, ...], _once_or_by_period(_probability)]
+Reliability = Annotated[float | tuple[float, ...], _once_or_by_period(probability)]
 Distances = Annotated[NDArray[np.float64] | None, PlainValidator(_distances)]
 Links = Annotated[float | NDArray[np.float64], PlainValidator(_links)]

@@ -1,13 +1,14 @@
 """An instance: the sites, the fleet, the demand and the levels, all validated."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from lrp_deap.errors import VariantError, failure, unknown
+from lrp_deap import limits
+from lrp_deap.errors import InputError, VariantError, failure, unknown
 from lrp_deap.model import fields
 from lrp_deap.model.declarations import Quantity
 from lrp_deap.model.extensible import Extensible, declarations
@@ -44,6 +45,7 @@ class Vehicle(Extensible):
     fixed_cost: fields.Amount = 0.0
     distance_cost: fields.Amount = 1.0
     depreciation_cost: fields.Amount = 0.0
+    extra: dict[str, Any] = Field(default_factory=dict)
 
 
 class Site(Extensible):
@@ -142,11 +144,18 @@ class Instance(Extensible):
         return dict(_plain(self))
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Instance):
-            return False
-        mine, theirs = dict(self), dict(other)
-        matrices = [np.array_equal(mine.pop(name), theirs.pop(name)) for name in _MATRICES]
-        return all(matrices) and mine == theirs
+        return isinstance(other, Instance) and first_difference(self, other) is None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_size(cls, data: object) -> object:
+        if isinstance(data, Mapping):
+            lists = (data.get(key) for key in ("depots", "customers"))
+            depots, customers = (len(one) if isinstance(one, Sized) else 0 for one in lists)
+            periods = data.get("periods")
+            counted = isinstance(periods, int | float) and 1 <= periods <= limits.PERIODS
+            require_size(depots, customers, periods if counted and periods else 1)
+        return data
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -159,7 +168,38 @@ class Instance(Extensible):
 
 
 RECORDS = {record.owner: record for record in (Customer, Depot, Vehicle, Instance)}
-_MATRICES = ("distances", "link_reliability")
+
+
+def require_size(depots: float, customers: float, periods: float) -> None:
+    for amount, most, what in (
+        (depots + customers, limits.SITES, "sites"),
+        (customers * periods, limits.VISITS, "customers × periods"),
+    ):
+        if amount > most:
+            raise InputError(f"{amount:,.0f} {what} are more than the limit of {most:,}")
+
+
+def first_difference(one: Any, other: Any) -> str | None:
+    """The dotted place where two records differ. A value equals a list of it for each period."""
+    if isinstance(one, Record) and isinstance(other, Record):
+        mine, theirs = dict(one), dict(other)
+        for key in mine | theirs:
+            if (place := first_difference(mine.get(key), theirs.get(key))) is not None:
+                return f"{key}.{place}".removesuffix(".")
+        return None
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return None if np.array_equal(one, other) else ""
+    if type(one) is tuple and type(other) is tuple and len(one) == len(other):
+        for item, twin in zip(one, other, strict=True):
+            if (place := first_difference(item, twin)) is not None:
+                return f"{item.id}.{place}" if isinstance(item, Site | Vehicle) else ""
+        return None
+    return None if _once(one) == _once(other) else ""
+
+
+def _once(value: Any) -> Any:
+    steady = type(value) is tuple and value and all(item == value[0] for item in value)
+    return value[0] if steady else value
 
 
 def _owners(instance: Instance) -> list[tuple[str, Sequence[Extensible]]]:

@@ -65,15 +65,18 @@ def describe(error: ValidationError, data: object) -> str:
         # Pydantic also calls a list too short when its only entries were faulty.
         if fault["type"] == "too_short" and fault["input"]:
             continue
-        if fault["type"] == "value_error":
-            text = str(fault["ctx"]["error"])
-        elif fault["type"] == "missing":
-            text = "is missing"
-        else:
-            rule = _WORDING.get(fault["type"], fault["msg"].replace("Input should", "must"))
-            text = f"{rule}, not {reprlib.repr(fault['input'])}"
+        text = wording(fault)
         lines.append(f"{_dotted(place, data)}: {text}" if place else text)
     return some(lines, MOST_FAULTS_SHOWN, "\n  ")
+
+
+def wording(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    if fault["type"] == "missing":
+        return "is missing"
+    rule = _WORDING.get(fault["type"], fault["msg"].replace("Input should", "must"))
+    return f"{rule}, not {reprlib.repr(fault['input'])}"
 
 
 def _dotted(place: Sequence[str | int], node: Any) -> str:

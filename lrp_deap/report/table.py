@@ -1,10 +1,10 @@
 """Tables of text, as Markdown, LaTeX and CSV. Users' text stays text in each."""
 
-import csv
-import io
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
+
+from lrp_deap.io.tables.csv_files import format_csv
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -72,19 +72,7 @@ class Table(NamedTuple):
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
-def format_csv(rows: Sequence[Mapping[str, Any]]) -> str:
-    """Unknown values are left empty."""
-    text = io.StringIO()
-    writer = csv.DictWriter(
-        text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
-    return text.getvalue()
-
-
-def _inert(value: Any) -> Any:
-    """A spreadsheet would run such text as a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
-    )
+def format_rows(rows: Sequence[Mapping[str, Any]]) -> str:
+    """As CSV. Unknown values are left empty."""
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    return format_csv([header, *([row.get(key) for key in header] for row in rows)])

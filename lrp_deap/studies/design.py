@@ -1,8 +1,6 @@
 """A study's design: which instances, algorithms, swept values and seeds it has."""
 
-import csv
 import glob
-import io
 import math
 import os
 from collections.abc import Iterator, Mapping
@@ -14,6 +12,9 @@ from pydantic import Field
 from lrp_deap.errors import InputError, blaming, unknown
 from lrp_deap.evolution.budget import Budget
 from lrp_deap.io.instances import read_instance
+from lrp_deap.io.tables.columns import Columns
+from lrp_deap.io.tables.csv_files import parse_csv
+from lrp_deap.io.tables.table import Table, header_score, raise_faults
 from lrp_deap.io.text import read_text
 from lrp_deap.model import fields
 from lrp_deap.model.instance import Instance
@@ -67,12 +68,14 @@ def _matches(entry: Any, folder: Path) -> list[Instance | str | Path]:
         return [entry]
     if not isinstance(entry, str | os.PathLike):
         raise InputError(f"instances: each is a name, a path or a pattern, not {entry!r}")
-    if (folder / entry).is_file():
+    if (folder / entry).is_file() or (
+        (folder / entry).is_dir() and entry not in registry().instances
+    ):
         return [folder / entry]
     if entry in registry().instances:
         return [str(entry)]
     matches = glob.glob(os.fspath(entry), root_dir=folder, recursive=True)  # noqa: PTH207
-    if files := [folder / match for match in sorted(matches) if (folder / match).is_file()]:
+    if files := [folder / match for match in sorted(matches) if (folder / match).exists()]:
         return list(files)
     raise InputError(f"instances: no file matches {str(folder / entry)!r}")
 
@@ -115,21 +118,18 @@ def split_point(point: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any
 
 def read_best_known(path: Path) -> dict[str, float]:
     """Best-known costs by file name."""
+    columns: Columns = {"file": "text", "best_known": "number"}
     with blaming(path):
-        rows = csv.DictReader(io.StringIO(read_text(path)), skipinitialspace=True)
-        if not {"file", "best_known"} <= set(rows.fieldnames or ()):
-            raise InputError("needs the columns file and best_known, separated by commas")
+        table = Table(
+            parse_csv(read_text(path), path.name, header_score(columns)), columns, columns
+        )
         costs: dict[str, float] = {}
-        for row in rows:
-            name, text = (row["file"] or "").strip(), (row["best_known"] or "").strip()
-            if not text:
-                continue
-            try:
-                cost = math.nan if None in row else float(text)
-            except ValueError:
-                cost = math.nan
-            if not 0 < cost < math.inf:
-                raise InputError(f"line {rows.line_num}: best_known must be one number above 0")
-            if costs.setdefault(name, cost) != cost:
-                raise InputError(f"line {rows.line_num}: {name} has another cost already")
+        for row in table.rows if table.usable else ():
+            name, cost = table.text(row, "file"), table.number(row, "best_known")
+            if name and cost is not None:
+                if not 0 < cost < math.inf:
+                    table.fault(row, "best_known", "must be above 0")
+                elif costs.setdefault(name, cost) != cost:
+                    table.fault(row, "best_known", f"{name} has another cost already")
+        raise_faults([table])
         return costs

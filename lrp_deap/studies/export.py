@@ -5,8 +5,8 @@ from pathlib import Path
 from lrp_deap.io.output import format_json, write_atomically
 from lrp_deap.io.plans import format_plan
 from lrp_deap.io.text import parse_json, read_text
-from lrp_deap.report.page import render_study
-from lrp_deap.report.table import format_csv
+from lrp_deap.report.study_page import render_study
+from lrp_deap.report.table import format_rows
 from lrp_deap.studies.figures import study_pictures
 from lrp_deap.studies.findings import find
 from lrp_deap.studies.results import StudyResults
@@ -20,7 +20,7 @@ def export(results: StudyResults) -> None:
     files: dict[str, str | bytes] = {}
     for name in ("runs", "summary", "comparisons", "effects", "ranking"):
         if rows := getattr(results, name):
-            files[f"{name}.csv"] = format_csv(rows)
+            files[f"{name}.csv"] = format_rows(rows)
     for entry, outcome in results.finished:
         if plan := outcome.plan:
             labelled = plan.model_copy(update={"run": plan.run | {"algorithm": entry.algorithm}})

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from lrp_deap.report import plots
-from lrp_deap.report.page import Picture
+from lrp_deap.report import study_plots as plots
+from lrp_deap.report.study_page import Picture
 from lrp_deap.studies.cells import Cell
 from lrp_deap.studies.results import StudyResults
 

@@ -9,24 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
+from lrp_deap.report.colours import COLOURS, GREY
+from lrp_deap.report.lettering import literal
+
 Curve = Sequence[float | None]
 Grid = dict[tuple[str, str], tuple[float | None, float]]  # by row and column: mean, feasible share
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers, then Tol's.
-COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#332288",
-    "#882255",
-    "#999933",
-    "#555555",
-)
 _VERDICT_COLOURS = {"better": COLOURS[2], "worse": COLOURS[1]}
-_GREY = "#666666"
 
 
 class Effect(NamedTuple):
@@ -55,7 +44,7 @@ def convergence_and_spread(
         )
         _band(left, curves[name], colour)
         labels.append(
-            _literal(name)
+            literal(name)
             + (f"\n{len(final)} of {len(of_runs)} feasible" if len(final) < len(of_runs) else "")
         )
         if final:
@@ -79,8 +68,8 @@ def convergence_and_spread(
     left.set(xlim=(0, 1), xlabel="share of the budget spent", ylabel="best cost so far")
     left.xaxis.set_major_formatter(PercentFormatter(1))
     if reference:
-        left.axhline(reference, color=_GREY, linestyle=":", label=reference_name)
-        right.axvline(reference, color=_GREY, linestyle=":")
+        left.axhline(reference, color=GREY, linestyle=":", label=reference_name)
+        right.axvline(reference, color=GREY, linestyle=":")
         left.legend(frameon=False)
     right.xaxis.set_major_locator(MaxNLocator(4))
     for axes, axis in ((left, left.yaxis), (right, right.xaxis)):
@@ -108,7 +97,7 @@ def effects(title: str, rows: Sequence[Effect]) -> Figure:
     figure = _figure(title, 10, 1.3 + 0.38 * len(rows))
     axes = figure.subplots()
     for number, row in enumerate(rows):
-        colour = _VERDICT_COLOURS.get(row.verdict, _GREY)
+        colour = _VERDICT_COLOURS.get(row.verdict, GREY)
         if row.low is not None and row.high is not None:
             axes.plot([row.low, row.high], [number, number], color=colour, linewidth=2)
         if row.change is not None:
@@ -117,7 +106,7 @@ def effects(title: str, rows: Sequence[Effect]) -> Figure:
                 number,
                 "o",
                 color=colour,
-                markerfacecolor="white" if colour == _GREY else colour,
+                markerfacecolor="white" if colour == GREY else colour,
             )
         axes.text(
             1.02,
@@ -128,7 +117,7 @@ def effects(title: str, rows: Sequence[Effect]) -> Figure:
             transform=axes.get_yaxis_transform(),
         )
     axes.axvline(0, color="black", linewidth=0.8)
-    axes.set_yticks(range(len(rows)), [_literal(row.label) for row in rows])
+    axes.set_yticks(range(len(rows)), [literal(row.label) for row in rows])
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="change in mean cost, % (to the right is worse)")
     axes.spines[["top", "right"]].set_visible(False)
     return figure
@@ -161,18 +150,13 @@ def heat_maps(title: str, grids: Mapping[str, Grid], across: str, down: str) -> 
             axes.text(
                 j, i, text, ha="center", va="center", fontsize=9, color="white" if dark else "black"
             )
-        axes.set_xticks(range(len(columns)), list(map(_literal, columns)))
-        axes.set_yticks(range(len(rows)), list(map(_literal, rows)))
-        axes.set(title=_literal(name), xlabel=_literal(across), ylabel=_literal(down))
+        axes.set_xticks(range(len(columns)), list(map(literal, columns)))
+        axes.set_yticks(range(len(rows)), list(map(literal, rows)))
+        axes.set(title=literal(name), xlabel=literal(across), ylabel=literal(down))
     return figure
 
 
 def _figure(title: str, width: float, height: float) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
-    figure.suptitle(_literal(title), fontweight="bold", x=0.01, ha="left")
+    figure.suptitle(literal(title), fontweight="bold", x=0.01, ha="left")
     return figure
-
-
-def _literal(text: str) -> str:
-    """Matplotlib would read text between dollar signs as mathematics."""
-    return text.replace("$", r"\$")

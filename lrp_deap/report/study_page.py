@@ -6,10 +6,11 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import jinja2
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from lrp_deap import __version__
+from lrp_deap.report.lettering import families
+from lrp_deap.report.rendering import render
 from lrp_deap.report.table import Table
 
 
@@ -33,6 +34,8 @@ class Picture(NamedTuple):
 
     def rendered(self) -> Rendered:
         svg, png = io.BytesIO(), io.BytesIO()
+        for text in self.figure.findobj(Text):
+            text.set_fontfamily(families())
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables have the name too
             self.figure.savefig(png, format="png", dpi=130)
@@ -48,17 +51,11 @@ def render_study(
     tables: Sequence[Table],
     pictures: Sequence[Rendered],
 ) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("lrp_deap.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    return environment.get_template("study.html").render(
+    return render(
+        "study.html",
         name=name,
         findings=findings,
         facts=facts,
         tables={table.name: table for table in tables},
         pictures=pictures,
-        version=__version__,
     )

@@ -1,0 +1,1 @@
+"""Instances and plans as tables: CSV files and workbooks, as people really save them."""

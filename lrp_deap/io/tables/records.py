@@ -1,0 +1,142 @@
+"""Customers, depots and vehicles from their rows: one row each, or one for each period."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from lrp_deap import limits
+from lrp_deap.io.tables.columns import fields_of, kind_of, spread
+from lrp_deap.io.tables.sheet import Row, normal
+from lrp_deap.io.tables.table import Table
+from lrp_deap.model import fields
+from lrp_deap.model.declarations import Choice, Declaration, Quantity, Window
+from lrp_deap.model.instance import RECORDS
+from lrp_deap.model.record import wording
+
+_PERIOD = partial(fields.whole, least=1, most=limits.PERIODS)
+
+
+class Entry(NamedTuple):
+    row: Row  # its first
+    record: dict[str, Any]
+
+
+def read_period(table: Table, row: Row, periods: int | None = None) -> int | None:
+    """From 1. None stands for all periods."""
+    period: int | None = table.checked(row, "period", _PERIOD, table.number(row, "period"))
+    if period and periods and period > periods:
+        table.fault(row, "period", f"is {period}, but the instance has {periods} period(s)")
+        return None
+    return period
+
+
+def read_records(table: Table, owner: str, periods: int) -> list[Entry]:
+    groups: dict[str, dict[int | None, Row]] = {}
+    for row in table.rows:
+        name, period = table.text(row, "id"), read_period(table, row, periods)
+        if name is None:
+            table.fault(row, "id", "is empty")
+            continue
+        rows = groups.setdefault(name, {})
+        if (row[0], "period") in table.faults:
+            continue
+        if rows and (period in rows or period is None or None in rows):
+            other = rows.get(period) or next(iter(rows.values()))
+            when = f" for period {period}" if period else ""
+            table.fault(row, "id", f"{name!r}{when} is in row {other[0]} already")
+        else:
+            rows[period] = row
+    if not table.rows:
+        table.fault(None, None, "has no rows below its header")
+    present = {n: f for n, f in fields_of(owner).items() if table.places.keys() & spread(n, f)}
+    return [_entry(table, owner, present, rows, periods) for rows in groups.values() if rows]
+
+
+def _entry(
+    table: Table,
+    owner: str,
+    present: dict[str, Declaration | None],
+    rows: dict[int | None, Row],
+    periods: int,
+) -> Entry:
+    first = next(iter(rows.values()))
+    record: dict[str, Any] = {}
+    for name, field in present.items():
+        values = {period: _value(table, row, name, field) for period, row in rows.items()}
+        given = any(value is not None for value in values.values())
+        if None not in rows and given and (isinstance(field, Quantity) or name == "reliability"):
+            record[name] = [values.get(period) for period in range(1, periods + 1)]
+        elif given or name == "demand":
+            record[name] = _agreed(table, spread(name, field)[0], rows, values)
+    if isinstance(shares := record.get("reliability"), list) and None in shares:
+        period = shares.index(None) + 1
+        table.fault(rows.get(period, first), "reliability", f"is not given for period {period}")
+        del record["reliability"]
+    for title, place in table.others.items():
+        texts = {period: table.text(row, place) for period, row in rows.items()}
+        # A note that differs between periods is kept whole.
+        if text := "; ".join(dict.fromkeys(filter(None, texts.values()))):
+            record.setdefault("extra", {})[title] = text
+    _validate(table, owner, first, record)
+    return Entry(first, record)
+
+
+def _value(table: Table, row: Row, name: str, field: Declaration | None) -> Any:
+    columns = spread(name, field)
+    if isinstance(field, Quantity):
+        return _quantity(table, row, columns, required=name == "demand")
+    if isinstance(field, Window):
+        opens, closes = (table.number(row, column) for column in columns)
+        window = [opens or 0, fields.LARGEST if closes is None else closes]
+        value: Any = None if opens is None and closes is None else window
+    elif kind_of(name, field) == "text":
+        value = table.text(row, name)
+    else:
+        value = table.number(row, name)
+    if isinstance(field, Choice) and value:
+        value = {normal(word): word for word in field.words}.get(normal(value), value)
+    if name == "reliability":
+        return table.checked(row, name, fields.probability, value)
+    return table.checked(row, columns[0], field.check, value) if field else value
+
+
+def _quantity(table: Table, row: Row, columns: tuple[str, ...], *, required: bool) -> Any:
+    name, cells = columns[1], [table.cell(row, column) for column in columns]
+    blank = [cell is None or normal(cell) == "none" for cell in cells]
+    if blank[1]:
+        if cells[1] is None and required:
+            table.fault(
+                row, name, "is empty. Write 0 for a visit without goods, or none for no visit"
+            )
+        elif not all(blank):
+            table.fault(row, name, "must be given along with its low and high")
+        return None
+    low, mode, high = (table.checked(row, c, fields.number, table.number(row, c)) for c in columns)
+    corners = [mode if corner is None else corner for corner in (low, mode, high)]
+    return None if mode is None else table.checked(row, name, fields.triangle, corners)
+
+
+def _agreed(
+    table: Table, column: str, rows: dict[int | None, Row], values: dict[int | None, Any]
+) -> Any:
+    given = [(rows[period], value) for period, value in values.items() if value is not None]
+    for row, value in given[1:]:
+        if value != given[0][1]:
+            table.fault(row, column, f"differs from row {given[0][0][0]}, but is for all periods")
+    return given[0][1] if given else None
+
+
+def _validate(table: Table, owner: str, row: Row, record: dict[str, Any]) -> None:
+    for one, other in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
+        if one in record and other not in record:
+            table.fault(row, other, f"is empty, though {one} is given")
+    try:
+        RECORDS[owner].model_validate(record)
+    except ValidationError as error:
+        for fault in error.errors():
+            column = str(fault["loc"][0]) if fault["loc"] else None
+            if column or not any(
+                (row[0], axis) in table.faults for axis in ("x", "y", "lat", "lon")
+            ):
+                table.fault(row, column, wording(fault).replace("is missing", "is empty"))

@@ -1,0 +1,70 @@
+"""The table of settings: the instance's own fields, by dotted key."""
+
+import re
+from typing import Any
+
+from pydantic import ValidationError
+
+from lrp_deap.errors import unknown
+from lrp_deap.io.tables.columns import kind_of
+from lrp_deap.io.tables.sheet import Row, normal
+from lrp_deap.io.tables.table import Table
+from lrp_deap.io.text import parse_json
+from lrp_deap.model.declarations import Declaration, Quantity, Window
+from lrp_deap.model.extensible import declared_fields
+from lrp_deap.model.instance import Fuel, Instance, Levels
+from lrp_deap.model.record import wording
+
+_TEXTS = ("name", "variants")
+_SITES = {
+    "vehicles": [{"id": "V", "capacity": 1}],
+    "depots": [{"id": "D", "x": 0, "y": 0}],
+    "customers": [{"id": "C", "x": 0, "y": 0, "demand": 0}],
+}
+
+
+def setting_keys() -> dict[str, Declaration | None]:
+    own = [*_TEXTS, "periods", "detour", "link_reliability"]
+    own += [f"levels.{key}" for key in Levels.model_fields]
+    own += [f"fuel.{key}" for key in Fuel.model_fields]
+    declared = declared_fields("instance")
+    return dict.fromkeys(own) | {f"{f.group}.{n}" if f.group else n: f for n, f in declared}
+
+
+def read_settings(table: Table) -> tuple[dict[str, Any], dict[str, Row]]:
+    """The valid ones, nested as in JSON; and the row of each key."""
+    keys = setting_keys()
+    spellings = {normal(key.removeprefix("levels.")): key for key in keys}
+    spellings |= {normal(key).replace(".", "_"): key for key in keys}
+    data: dict[str, Any] = {}
+    rows: dict[str, Row] = {}
+    for row in table.rows:
+        written = table.text(row, "key") or ""
+        if not (key := spellings.get(normal(written.replace(".", "_")))):
+            table.fault(row, "key", unknown("key", written, keys))
+        elif rows.setdefault(key, row) is not row:
+            table.fault(row, "key", f"{key} is in row {rows[key][0]} already")
+        elif (value := _value(table, row, key, keys[key])) is not None:
+            group, _, name = key.rpartition(".")
+            (data.setdefault(group, {}) if group else data)[name] = value
+        elif key not in _TEXTS:
+            table.fault(row, "value", "is empty")
+    try:
+        Instance.model_validate(data | _SITES)
+    except ValidationError as error:
+        # A fault without a place concerns the sites, and waits for the real ones.
+        for fault in (fault for fault in error.errors() if fault["loc"]):
+            key = ".".join(map(str, fault["loc"]))
+            table.fault(rows.get(key), "value" if key in rows else key, wording(fault))
+            data.pop(str(fault["loc"][0]), None)
+    return data, rows
+
+
+def _value(table: Table, row: Row, key: str, field: Declaration | None) -> Any:
+    if isinstance(field, Window | Quantity):  # several numbers, which are written as JSON
+        return table.checked(row, "value", parse_json, table.text(row, "value"))
+    kind = "share" if key.startswith(("levels.", "link_rel")) else kind_of(key, field)
+    if kind != "text" and key not in _TEXTS:
+        return table.number(row, "value", kind)
+    text = table.text(row, "value")
+    return re.split(r"\s*[,;]\s*", text) if text and key == "variants" else text

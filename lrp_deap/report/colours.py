@@ -1,0 +1,12 @@
+"""The colours of every figure and page."""
+
+# Okabe and Ito's, which stay apart for colour-blind readers, then Tol's.
+COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"),
+    *("#56B4E9", "#332288", "#882255", "#999933", "#555555"),
+)
+GREY = "#666666"
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]

@@ -1,0 +1,57 @@
+"""Where to draw each site, in true proportions."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lrp_deap.model.distances import Floats, great_circle
+from lrp_deap.model.instance import Instance
+
+_LANDMARKS = 300
+
+
+class Chart(NamedTuple):
+    points: Floats  # by site: across and up
+    unit: str
+    note: str
+
+    def scale_length(self) -> float:
+        """A round length of about a fifth of the map's."""
+        wanted = float(np.ptp(self.points, axis=0).max()) / 5 or 1.0
+        power = 10.0 ** math.floor(math.log10(wanted))
+        return max(step * power for step in (1, 2, 5) if step * power <= wanted * 1.001)
+
+
+def chart(instance: Instance) -> Chart:
+    if not all(site.axes for site in instance.sites):
+        assert instance.distances is not None
+        note = "Not every site has a position, so this layout only approximates the distances."
+        return Chart(_from_distances(instance.distances), "", note)
+    axes = instance.depots[0].axes
+    points = np.array([[getattr(site, axis) for axis in axes] for site in instance.sites])
+    return Chart(points, "", "") if axes == ("x", "y") else Chart(_projected(points), " km", "")
+
+
+def _projected(points: Floats) -> Floats:
+    """Azimuthal equidistant about the sites' centre, which also serves across the date line."""
+    lat, lon = np.radians(points.T)
+    x, y = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean()
+    lat0, lon0 = math.atan2(np.sin(lat).mean(), math.hypot(x, y)), math.atan2(y, x)
+    east = np.cos(lat) * np.sin(lon - lon0)
+    north = math.cos(lat0) * np.sin(lat) - math.sin(lat0) * np.cos(lat) * np.cos(lon - lon0)
+    away, bearing = great_circle(points, np.degrees([[lat0, lon0]]))[:, 0], np.arctan2(east, north)
+    return np.column_stack([away * np.sin(bearing), away * np.cos(bearing)])
+
+
+def _from_distances(distances: Floats) -> Floats:
+    """Classical scaling of some sites, against which the rest are placed (de Silva, Tenenbaum)."""
+    marks = np.unique(np.linspace(0, len(distances) - 1, _LANDMARKS).astype(int))
+    squares = ((distances[:, marks] + distances[marks].T) / 2) ** 2
+    squares[marks, np.arange(len(marks))] = 0
+    among = squares[marks]
+    centred = among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()
+    values, vectors = np.linalg.eigh(-centred / 2)
+    values, vectors = values[:-3:-1], vectors[:, :-3:-1]
+    scales = np.where(values > 1e-9 * abs(values[0]), np.abs(values), np.inf) ** -0.5
+    return np.asarray((among.mean(axis=0) - squares) @ vectors * scales / 2)

@@ -1,0 +1,146 @@
+// The map is drawn in screen pixels, so that lines and names keep their size at any zoom.
+const drawing = JSON.parse(document.getElementById("drawing").textContent);
+const [map, tip, scale] = ["map", "tip", "scale"].map((id) => document.getElementById(id));
+const sites = drawing.sites.map(([x, y, id, colour, details]) => ({ x, y, id, colour, details }));
+const MARGIN = 28, REACH = 12, PIXELS_A_NAME = 5000;
+const view = { period: 1, zoom: 1, x: drawing.size[0] / 2, y: drawing.size[1] / 2, factor: 1 };
+const all = (selector) => document.querySelectorAll(selector);
+const routes = () => drawing.routes[view.period - 1];
+let drag = null;
+
+function add(parent, tag, attributes) {
+  const element = document.createElementNS(map.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return parent.appendChild(element);
+}
+
+function draw() {
+  const { width, height } = map.getBoundingClientRect();
+  const fits = [width, height].map((room, axis) => (room - 2 * MARGIN) / (drawing.size[axis] || 1));
+  view.factor = view.zoom * Math.min(...fits);
+  for (const site of sites) {
+    site.left = width / 2 + (site.x - view.x) * view.factor;
+    site.top = height / 2 + (site.y - view.y) * view.factor;
+    site.route = null;
+  }
+  const seen = sites.filter((s) => s.left > 0 && s.left < width && s.top > 0 && s.top < height);
+  const size = Math.max(0.3, Math.min(1, Math.sqrt((width * height) / (seen.length || 1)) / 45));
+  const layer = document.createDocumentFragment();
+  for (const route of routes()) {
+    const stops = route.sites.map((number) => sites[number]);
+    const points = stops.map((site) => `${site.left},${site.top}`).join(" ");
+    route.line = add(layer, "polyline", { points, stroke: route.colour, "stroke-width": 1.8 * size });
+    stops.forEach((site, stop) => Object.assign(site, { route, stop }));
+  }
+  for (const site of sites.slice(drawing.depots)) {
+    const fill = site.route ? site.route.colour : "#c8ccd2";
+    add(layer, "circle", { cx: site.left, cy: site.top, r: 4 * size, fill });
+  }
+  for (const { left, top, colour } of sites.slice(0, drawing.depots)) {
+    const side = (colour ? 14 : 10) * Math.sqrt(size);
+    const box = { x: left - side / 2, y: top - side / 2, width: side, height: side };
+    add(layer, "rect", { ...box, fill: colour || "#fff", stroke: colour ? "#000" : "#8a93a0" });
+  }
+  drawNames(layer, seen, width, height);
+  map.replaceChildren(layer);
+  map.classList.toggle("zoomed", view.zoom > 1);
+  drawScale();
+}
+
+// Open depots first, and each name only where it covers no other.
+function drawNames(layer, seen, width, height) {
+  const open = seen.filter((site) => site.colour), others = seen.filter((site) => !site.colour);
+  const taken = [];
+  for (const site of [open, others].flatMap((group) => (group.length * PIXELS_A_NAME <= width * height ? group : []))) {
+    const wide = site.id.length * (site.colour ? 9 : 7), y = site.top - 7;
+    const x = site.left + 8 + wide > width ? site.left - 8 - wide : site.left + 8;
+    if (taken.some((box) => x < box.x + box.wide && box.x < x + wide && Math.abs(y - box.y) < 14)) continue;
+    taken.push({ x, y, wide });
+    add(layer, "text", { x, y, class: site.colour ? "open" : "" }).textContent = site.id;
+  }
+}
+
+function drawScale() {
+  const perUnit = view.factor * drawing.scale, power = 10 ** Math.floor(Math.log10(120 / perUnit));
+  const length = [5, 2, 1].map((step) => step * power).find((step) => step * perUnit <= 121);
+  scale.style.width = `${length * perUnit}px`;
+  scale.textContent = `${Number(length.toPrecision(1))}${drawing.unit}`;
+}
+
+function distanceToLeg(x, y, from, to) {
+  const across = to.left - from.left, down = to.top - from.top;
+  const along = ((x - from.left) * across + (y - from.top) * down) / (across ** 2 + down ** 2 || 1);
+  const share = Math.max(0, Math.min(1, along));
+  return Math.hypot(from.left + share * across - x, from.top + share * down - y);
+}
+
+function nearest(items, distance) {
+  let best = null, least = REACH;
+  for (const item of items) if (distance(item) < least) [best, least] = [item, distance(item)];
+  return best;
+}
+
+function describe(site) {
+  const details = site.details[view.period - 1] ?? site.details[0];
+  if (sites.indexOf(site) < drawing.depots) {
+    return `${site.id}\n${site.colour ? "open" : "not opened"}, ${details}`;
+  }
+  const { route, stop } = site;
+  const visit = route ? `\nstop ${stop} of route ${route.number}\n${route.outputs[stop - 1]}` : "";
+  return `${site.id}\n${details}${visit}`.trim();
+}
+
+function point(event) {
+  const frame = map.getBoundingClientRect(), x = event.clientX - frame.left, y = event.clientY - frame.top;
+  const site = nearest(sites, (one) => Math.hypot(one.left - x, one.top - y));
+  const toRoute = ({ sites: stops }) =>
+    Math.min(...stops.slice(1).map((to, leg) => distanceToLeg(x, y, sites[stops[leg]], sites[to])));
+  const route = site ? sites.indexOf(site) >= drawing.depots && site.route : nearest(routes(), toRoute);
+  light(route?.number);
+  tip.hidden = !site && !route;
+  if (tip.hidden) return;
+  tip.textContent = site ? describe(site) : `Route ${route.number}\n${route.details}`;
+  tip.style.left = `${Math.max(0, Math.min(x + 14, frame.width - tip.offsetWidth))}px`;
+  tip.style.top = `${y > frame.height / 2 ? y - tip.offsetHeight - 14 : y + 14}px`;
+}
+
+function light(number) {
+  for (const route of routes()) route.line.classList.toggle("lit", route.number === number);
+}
+
+function move(zoom, x, y) {
+  view.zoom = Math.max(1, Math.min(zoom, 4000));
+  [view.x, view.y] = [x, y].map((wanted, axis) =>
+    view.zoom === 1 ? drawing.size[axis] / 2 : Math.max(0, Math.min(wanted, drawing.size[axis])));
+  tip.hidden = true;
+  draw();
+}
+
+function showPeriod(period) {
+  view.period = period;
+  for (const button of all("#periods button")) button.setAttribute("aria-pressed", button.dataset.period == period);
+  for (const section of all("section[data-period]")) section.hidden = section.dataset.period != period;
+  move(view.zoom, view.x, view.y);
+}
+
+for (const button of all("#periods button")) button.onclick = () => showPeriod(Number(button.dataset.period));
+for (const button of all("#zoom button")) button.onclick = () => move(view.zoom * button.dataset.zoom, view.x, view.y);
+for (const row of all("tr[data-route]")) row.onpointerenter = () => light(Number(row.dataset.route));
+map.onpointerdown = (event) => {
+  drag = { left: event.clientX, top: event.clientY, x: view.x, y: view.y };
+  map.setPointerCapture(event.pointerId);
+  point(event);
+};
+map.onpointerup = map.onpointercancel = () => (drag = null);
+map.onpointermove = (event) => {
+  if (!drag || view.zoom === 1) return point(event);
+  const across = event.clientX - drag.left, down = event.clientY - drag.top;
+  if (Math.hypot(across, down) > 4) move(view.zoom, drag.x - across / view.factor, drag.y - down / view.factor);
+};
+map.onpointerleave = (event) => {
+  if (event.pointerType !== "mouse") return;
+  tip.hidden = true;
+  light(null);
+};
+window.onresize = draw;
+showPeriod(1);
