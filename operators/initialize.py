@@ -1,6 +1,7 @@
 """Parts that make the first population: `initialize(n)` returns up to `n` individuals."""
 
-from functools import partial
+import math
+from collections.abc import Callable
 from itertools import cycle, islice
 
 import numpy as np
@@ -8,13 +9,13 @@ from numpy.random import Generator
 
 from lrp_deap import Genome, Keys, Problem, Run, part
 
-from .search.depot_sets import promising_sets
+from .search.depot_sets import DepotSet, greedy_set, promising_sets
 from .search.draft import Draft
 from .search.haulage import haulage_of
 
 _SECONDS_A_VISIT = 0.002  # the least time that makes one more individual worth racing
 _LEAST_FIELD = 8  # on one of many islands
-_PREPARING_SHARE = 0.15  # of a time budget
+_STAGE_SHARE = 0.08  # of the time left, for ranking the sets, and again for their routes
 
 
 @part("initialize")
@@ -32,29 +33,28 @@ def random_keys(n: int, *, rng: Generator, problem: Problem) -> list[Keys]:
 @part("initialize")
 def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Genome]:
     """Greedy routes from each of the most promising depot sets; fewer when time is short."""
-    present = problem.arrays.demands["present"]
-    seconds, island, began = run.budget.seconds, run.island, run.seconds
+    present, island = problem.arrays.demands["present"], run.island
     n = max(min(n, _LEAST_FIELD), -(-n // island.of))
-    if seconds:
+    if seconds := run.budget.seconds:
         n = min(n, 1 + int(seconds / (_SECONDS_A_VISIT * max(1, present.sum()))))
-
-    def hurry(share: float) -> bool:
-        return run.interrupted or (
-            seconds is not None and run.seconds > began + share * (seconds - began)
-        )
-
+    haulage = haulage_of(problem)
+    first = greedy_set(problem.rules, haulage, _hurry_after(0.5, run))
     # Islands rank the sets alike, and each races its share of them.
     ranking = rng if island.seed is None else np.random.default_rng(island.seed)
-    haulage, prepared = haulage_of(problem), partial(hurry, _PREPARING_SHARE / 2)
-    sets = promising_sets(problem.rules, haulage, ranking, prepared)
-    population: list[Genome] = []
-    for depots in islice(cycle(sets), island.number, n * island.of, island.of):
-        if population and hurry(_PREPARING_SHARE):
-            break
+    sets = promising_sets(problem.rules, haulage, first, ranking, _hurry_after(_STAGE_SHARE, run))
+
+    def build(depots: DepotSet) -> Genome:
         draft = Draft(problem.rules, [[] for _ in present], rng)
         for period, due in enumerate(present):
-            draft.insert(
-                period, np.flatnonzero(due), prepaid=np.flatnonzero(depots.is_open).tolist()
-            )
-        population.append(problem.from_tours(draft.periods))
-    return population
+            draft.insert(period, np.flatnonzero(due), np.flatnonzero(depots.is_open).tolist())
+        return problem.from_tours(draft.periods)
+
+    best, *others = islice(cycle(sets), island.number, n * island.of, island.of)
+    population, hurry = [build(best)], _hurry_after(_STAGE_SHARE, run)
+    return population + [build(depots) for depots in others if not hurry()]
+
+
+def _hurry_after(share: float, run: Run) -> Callable[[], bool]:
+    """From now, so that loading a stage's kernels does not use up the next stage's time."""
+    began, seconds = run.seconds, run.budget.seconds or math.inf
+    return lambda: run.interrupted or run.seconds > began + share * (seconds - began)

@@ -26,10 +26,9 @@ class DepotSet(NamedTuple):
 
 
 def promising_sets(
-    rules: Rulebook, haulage: Haulage, rng: Generator, hurry: Callable[[], bool]
+    rules: Rulebook, haulage: Haulage, current: DepotSet, rng: Generator, hurry: Callable[[], bool]
 ) -> list[DepotSet]:
     """Sets with enough capacity, the best estimate first. At least one, even in a hurry."""
-    current = _drop_greedily(rules, haulage, hurry)
     seen = {current.is_open.tobytes(): current}
     tries = min(_TRIES_A_DEPOT * len(haulage.limits), _MOST_CUSTOMER_TRIES // len(haulage.needs))
     hottest = 0.1 * current.estimate / current.is_open.sum()
@@ -72,7 +71,7 @@ def homes_and_regrets(haulage: Haulage, depots: DepotSet) -> tuple[Ints, Floats]
     return homes, losses
 
 
-def _drop_greedily(rules: Rulebook, haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
+def greedy_set(rules: Rulebook, haulage: Haulage, hurry: Callable[[], bool]) -> DepotSet:
     """From all depots, close the one that saves most for its capacity while any saves.
 
     A closing that brings the variants' rules on depots nearer comes first.
