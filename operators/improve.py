@@ -1,6 +1,9 @@
 """Local searches: `improve(genome)` returns it in a tuple, and never worse than it was."""
 
+from typing import Annotated
+
 from numpy.random import Generator
+from pydantic import Field
 
 from lrp_deap import Genome, Problem, Run, part
 from lrp_deap.evolution.genome import Individual
@@ -26,6 +29,7 @@ def ruin_recreate(
     problem: Problem,
     run: Run,
     steps: Size = 50,
+    most_steps: Annotated[int, Field(ge=1)] = 500_000,
     region: Size = 200,
     hot: Positive = 0.3,
     cold: Positive = 0.02,
@@ -49,7 +53,9 @@ def ruin_recreate(
         run.memory["partitioned"] = run.generation
         draft.periods = Pool(problem.rules, run).recombine(problem.tours(run.incumbent))
     hot *= spread ** (2 * rng.random() - 1)
-    sweep(draft, Effort(steps / max(1, len(run.population)), region, hot, cold), run)
+    # On a large plan many short sweeps beat a long one, as each moves the regions' borders.
+    each = min(steps, most_steps / max(1, int(problem.arrays.demands["present"].sum())))
+    sweep(draft, Effort(each / max(1, len(run.population)), region, hot, cold), run)
     improved = problem.from_tours(draft.periods)
     if problem.assess(improved) <= problem.assess(genome):
         genome.genes = improved.genes

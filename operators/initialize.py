@@ -14,6 +14,7 @@ from .search.draft import Draft
 from .search.haulage import haulage_of
 
 _SECONDS_A_VISIT = 0.002  # the least time that makes one more individual worth racing
+_LARGE = 1000  # visits, beyond which a race between whole plans pays less and less
 _LEAST_FIELD = 8  # on one of many islands
 _STAGE_SHARE = 0.08  # of the time left, for ranking the sets, and again for their routes
 
@@ -36,7 +37,8 @@ def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Ge
     present, island = problem.arrays.demands["present"], run.island
     n = max(min(n, _LEAST_FIELD), -(-n // island.of))
     if seconds := run.budget.seconds:
-        n = min(n, 1 + int(seconds / (_SECONDS_A_VISIT * max(1, present.sum()))))
+        visits = max(1, int(present.sum()))
+        n = min(n, 1 + int(seconds / (_SECONDS_A_VISIT * visits * max(1, visits / _LARGE))))
     haulage = haulage_of(problem)
     first = greedy_set(problem.rules, haulage, _hurry_after(0.5, run))
     # Islands rank the sets alike, and each races its share of them.
