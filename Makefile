@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test test-cluster test-bounds lint
+.PHONY: demo test test-cluster test-bounds benchmark lint
 
 demo: $(READY)
 	@mkdir -p out
@@ -20,6 +20,11 @@ test-cluster: $(READY)
 # Kernels check no bounds unless asked, so an index out of range could pass unseen.
 test-bounds: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -m kernels
+
+benchmark: $(READY)
+	@test -n "$(INSTANCES)" || { echo "Give the instances' folder: make benchmark INSTANCES=DIR"; exit 2; }
+	$(BIN)/python -m pip install --quiet --editable ".[benchmark]"
+	$(BIN)/python benchmarks/quality.py "$(INSTANCES)" $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
