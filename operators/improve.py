@@ -37,8 +37,6 @@ def ruin_recreate(
     removals: Positive = 7,
     reseat_rate: Rate = 0.3,
     transfer_rate: Rate = 0.02,
-    feasible_share: Rate = 0.5,
-    adapt: Rate = 0.005,
     new_route_rate: Rate = 0.02,
     overload_rate: Rate = 0.3,
     partition_every: Count = 4,

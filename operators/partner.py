@@ -49,7 +49,7 @@ def differential(
     *,
     rng: Generator,
     run: Run,
-    strategy: Literal["rand", "current-to-best"] = "current-to-best",
+    strategy: Literal["rand", "current-to-best"] = "rand",
     scale: Positive = 0.5,
     adapt_rate: Rate = 0.1,
 ) -> Keys:

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+import unicodedata
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Annotated, Any
@@ -51,7 +52,7 @@ def whole(value: object, least: float = 0, most: float = LARGEST) -> int:
 def identifier(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | Integral) or not str(value).strip():
         raise ValueError(f"must be text that is not empty, not {reprlib.repr(value)}")
-    return str(value)
+    return unicodedata.normalize("NFC", str(value))  # so that ids which look alike are alike
 
 
 def is_list(value: object) -> bool:

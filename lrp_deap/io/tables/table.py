@@ -1,6 +1,7 @@
 """A sheet with its header found, whose cells are read by column and whose faults are collected."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -50,7 +51,9 @@ class Table:
             return None
         if isinstance(cell, float) and cell.is_integer():
             cell = int(cell)
-        return None if cell is None or isinstance(cell, Unreadable) else str(cell)
+        if cell is None or isinstance(cell, Unreadable):
+            return None
+        return unicodedata.normalize("NFC", str(cell)) if isinstance(column, str) else str(cell)
 
     def number(self, row: Row, column: str, kind: Kind | None = None) -> float | None:
         """None for an empty cell, and for a faulty one."""
