@@ -8,11 +8,14 @@ import numpy as np
 from lrp_deap.model.arrays import Arrays, link_risks
 from lrp_deap.model.distances import Floats
 from lrp_deap.model.layouts import Records
+from lrp_deap.model.pricing import Tour
 from lrp_deap.model.rules.rulebook import Rulebook
 from lrp_deap.model.rules.trial import GATE
 
 from . import state
 from .cut import Cut, Moves, shipments
+
+_WELL_OVER = 1.005
 
 
 def build_search(rules: Rulebook, cut: Cut, moves: Moves) -> state.Search:
@@ -132,18 +135,34 @@ def _gates(rules: Rulebook, period: int, sites: np.ndarray) -> Records:
 
 def _buckets(rules: Rulebook, cut: Cut) -> tuple[Records, state.Sites]:
     """The caps that the region's routes count against, and which of them for each depot."""
-    left = rules.arrays.caps.copy()
-    for period, tours in enumerate(cut.outside if len(left) else []):
-        for tour in tours:
-            rules.measure(period, tour)
-            left[rules.caps_of(period, tour.depot)] -= rules.uses
     of_depots = rules.caps_of(cut.period, np.array(list(cut.openings))[:, None])
     caps, bucket_of = np.unique(of_depots, return_inverse=True)
     buckets = np.zeros(len(caps), state.BUCKET)
-    buckets["cap"] = left[caps]
+    buckets["cap"] = _allowances(rules, cut)[caps]
     shares = np.abs(rules.arrays.caps[caps]) / max(1, rules.arrays.demands["present"].sum())
     buckets["unit"] = np.where((shares > 1e-9) & (shares < math.inf), shares, 1)
     return buckets, bucket_of.reshape(of_depots.shape).astype(np.uint32)
+
+
+def _allowances(rules: Rulebook, cut: Cut) -> Floats:
+    """What each cap leaves the region. Holding rough routes to it would open needless depots."""
+    caps = rules.arrays.caps
+    if cut.loose or not len(caps):
+        return np.full(len(caps), math.inf)
+    outside = sum(_use(rules, period, tours) for period, tours in enumerate(cut.outside))
+    inside = _use(rules, cut.period, cut.inside)
+    # Where the plan is well over a cap, the region takes only its share of the saving.
+    well_over = (caps > 0) & (inside + outside > _WELL_OVER * caps)
+    share = np.divide(caps, inside + outside, out=np.zeros(len(caps)), where=well_over)
+    return np.where(well_over, inside * share, caps - outside)
+
+
+def _use(rules: Rulebook, period: int, tours: list[Tour]) -> Floats:
+    used = np.zeros(len(rules.caps))
+    for tour in tours:
+        rules.measure(period, tour)
+        used[rules.caps_of(period, tour.depot)] += rules.uses
+    return used
 
 
 def _ranked(distances: Floats) -> state.Sites:
