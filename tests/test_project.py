@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -33,15 +34,34 @@ def test_the_example_operator_passes_its_checks():
     check_part("mutate", "join-neighbour")
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
-)
-def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere_and_its_code_and_commands_run(page, cli, tmp_path):
+    """With budgets cut short. Other checks cover `make`, SCOOP and the benchmarks."""
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists()
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
-    (tmp_path / "page.py").write_text("\n".join(blocks))
-    runpy.run_path("page.py", run_name="__main__")
+    for study in tmp_path.glob("examples/*.toml"):
+        study.write_text(shortened(study.read_text()))
+    names = {"__name__": "__main__"}
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if file := re.match(r"# (\w+\.(py|toml))\n", block):
+            (tmp_path / file[1]).write_text(shortened(block))
+        elif language == "python":
+            exec(shortened(block), names)
+        elif language == "sh":
+            for line in shortened(block).replace("\\\n", "").splitlines():
+                program, *arguments = shlex.split(line, comments=True) or [""]
+                if program == "lrp-deap" and "--scoop" not in arguments:
+                    result = cli(*arguments)
+                    assert result.status == 0, f"{line}\n{result.err}"
+
+
+def shortened(text):
+    text = re.sub(r"(runs(?: = | |=))\d+", r"\g<1>1", text)
+    text = re.sub(r"(generations(?: = | |=))\d+", r"\g<1>1", text)
+    text = re.sub(r"(?m)^((?:alpha|gamma|with\S+) = \[[\d.]+),.*\]", r"\1]", text)
+    return re.sub(r"(seconds(?: = | |=))\d+", r"\g<1>0.5", text)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,9 @@ from lrp_deap.operators.search.ruin import ruin
 from lrp_deap.testing import genomes, instances
 from support import CASE_NAMES, case, optimal_plan, with_random_variants
 
+CHEAP_DEPOT = {"capacity": 5200, "opening_cost": 150, "operating_cost": 0}
+BEST_KNOWN = 3242.30
+
 
 def random_region(data, instance):
     """A region of a random plan, with the problem and the plan's routes."""
@@ -129,3 +132,17 @@ def test_an_instance_with_nothing_to_carry_or_pay(demand):
     plan = lrp.solve(instance, generations=3, seed=1).plan
     assert plan.feasible
     assert plan.cost.total == 0
+
+
+def long_routes():
+    vehicles = [{"id": "V", "capacity": 2000, "fixed_cost": 30}]
+    changes = {"vehicles": vehicles, "fuel": None, "levels.gamma": 0}
+    for number in range(1, 13):
+        changes |= {f"depots.D{number}.{key}": value for key, value in CHEAP_DEPOT.items()}
+    return lrp.override(lrp.generate(depots=12, customers=150, seed=7), changes)
+
+
+def test_a_short_run_stays_near_the_best_known_cost():
+    """The guard on quality. The best known is from runs of 100 generations."""
+    plans = [lrp.solve(long_routes(), generations=15, seed=seed).plan for seed in (1, 2, 3)]
+    assert np.mean([plan.cost.total for plan in plans]) <= 1.003 * BEST_KNOWN

@@ -22,7 +22,14 @@ def find(results: StudyResults) -> Findings:
         return Findings("No run found a feasible plan.", [], cautions)
     if len(results.ranking) < 2:
         return Findings(f"{results.algorithms[0]} ran alone, so nothing is compared.", [], cautions)
-    leader, *rivals = (row["algorithm"] for row in results.ranking)
+    ranked = [row["algorithm"] for row in results.ranking]
+
+    def net_wins(name: str) -> int:
+        records = (_record(results.comparisons, name, other) for other in ranked if other != name)
+        return sum(record["better"] - record["worse"] for record in records)
+
+    # Narrow leads in many cases give a good rank; they must not outweigh significant defeats.
+    leader, *rivals = sorted(ranked, key=net_wins, reverse=True)
     records = {rival: _record(results.comparisons, leader, rival) for rival in rivals}
     evidence = [_describe(leader, rival, record) for rival, record in records.items()]
     if (p := results.ranking[0]["friedman_p"]) is not None:
