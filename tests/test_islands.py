@@ -29,6 +29,17 @@ def test_a_killed_workers_epoch_is_done_again_and_no_process_is_left():
     assert callback.killed and not pool_workers(os.getpid())
 
 
+@needs_proc
+def test_a_study_repeats_the_run_of_a_worker_that_is_told_to_end(tmp_path):
+    def end_workers(progress):
+        for pid in pool_workers(os.getpid()) if progress.done == 1 else ():
+            os.kill(pid, signal.SIGTERM)
+
+    study = {"instances": ["I1"], "runs": 4, "generations": 300, "algorithms": {"hga": "hga"}}
+    results = lrp.run_study(study, tmp_path, workers=2, progress=end_workers)
+    assert (len(results.runs), results.failed) == (4, 0)
+
+
 @pytest.mark.parametrize("name", SEARCHES)
 def test_the_workers_do_not_change_the_plan(name, pools):
     serial = search(name)

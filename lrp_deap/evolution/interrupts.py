@@ -14,7 +14,7 @@ _runs: list[Run] = []  # an island's lies within the whole search's
 
 
 @contextmanager
-def deferred_interrupt(run: Run, *, on_sigterm: bool = True) -> Iterator[None]:
+def deferred_interrupt(run: Run) -> Iterator[None]:
     """Let the first signal end the run in good order. A second one raises at once."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -28,8 +28,7 @@ def deferred_interrupt(run: Run, *, on_sigterm: bool = True) -> Iterator[None]:
         for running in _runs:
             running.interrupted = True
 
-    wanted = _USUAL if on_sigterm else [signal.SIGINT]
-    taken = [number for number in wanted if signal.getsignal(number) == _USUAL[number]]
+    taken = [number for number in _USUAL if signal.getsignal(number) == _USUAL[number]]
     _runs.append(run)
     run.interrupted |= _runs[0].interrupted
     for number in taken:

@@ -37,6 +37,7 @@ class _Landing(NamedTuple):
     state: State
     seconds: float
     compiled: bool
+    cut_short: bool
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class _Evolver:
         toolbox.rng.bit_generator.state = fresh.bit_generator.state
         with (
             seeded_globals(toolbox),
-            deferred_interrupt(run, on_sigterm=False),  # a worker that is told to end just ends
+            deferred_interrupt(run),
             clock.skipping_compilation(),
         ):
             if epoch.state:
@@ -67,7 +68,7 @@ class _Evolver:
             for _ in generations(toolbox, self.start):
                 if run.generation >= last:
                     break
-            return _Landing(capture(toolbox), clock.seconds, clock.skipped > 0)
+            return _Landing(capture(toolbox), clock.seconds, clock.skipped > 0, run.interrupted)
 
 
 def _take_in(toolbox: Toolbox, migrants: list[Individual]) -> None:
@@ -136,6 +137,8 @@ class Archipelago:
     def _land(self, number: int, landing: _Landing | Lost) -> None:
         if isinstance(landing, Lost):
             landing.throw()
+        # A Ctrl-C may reach a worker first, and its unfinished epoch must not be saved.
+        self._run.interrupted |= landing.cut_short and not self._hurry()
         self.states[number] = landing.state
         if landing.compiled:
             self._run.clock.set(min(self._run.seconds, landing.seconds))

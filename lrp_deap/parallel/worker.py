@@ -44,6 +44,8 @@ class _Worker:
 
     def serve(self) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)  # ssh and nohup ignore it
+        # A run would take SIGTERM for Ctrl-C, and its task would fail instead of being done again.
+        usual = signal.signal(signal.SIGTERM, lambda *_: os._exit(1))
         self._link.send((versions(), socket.gethostname()))
         threading.Thread(target=self._listen, daemon=True).start()
         try:
@@ -55,6 +57,7 @@ class _Worker:
                     self._link.send(answer)
         finally:
             self._leaving = True
+            signal.signal(signal.SIGTERM, usual)
 
     def _answer(self, kind: str, content: Any) -> bytes:
         try:

@@ -100,7 +100,7 @@ def instances(
 
 def _add_fields(data: dict[str, Any], variant: Variant, rng: Generator) -> None:
     for name, field in variant.fields.items():
-        scale = rng.choice([3, 30, 300])
+        scale = float(rng.choice([3, 30, 300]))
         for owner in field.owners:
             home = data.setdefault(field.group, {}) if field.group else data
             for record in [home] if owner == "instance" else data[owner]:
