@@ -4,7 +4,7 @@ import resource
 import tempfile
 import time
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import median
 
 import lrp_deap as lrp
 
@@ -23,7 +23,8 @@ def under_a_rule() -> dict[str, lrp.Instance]:
     lrp.load_plugin(Path(__file__).parents[1] / "examples/route_length.py")
     free = lrp.generate(depots=10, customers=100)
     lengths = [route.distance for route in lrp.solve(free, generations=5, seed=1).plan.routes]
-    limits = {"loose": 2 * max(lengths), "binding on half the routes": quantiles(lengths)[1]}
+    limits = {f"{share:.0%} of the longest": share * max(lengths) for share in (2, 0.7)}
+    limits["the median"] = median(lengths)
     limited = {
         f"route length, {k}": lrp.override(free, {"max_length": v}) for k, v in limits.items()
     }

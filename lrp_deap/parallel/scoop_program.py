@@ -16,16 +16,22 @@ def command(hosts: dict[str, int], address: tuple[str, int]) -> list[str]:
     return [sys.executable, "-P", "-m", "lrp_deap.parallel.scoop_program", *options]
 
 
-def summon(address: tuple[str, int], key: bytes) -> None:
+def summon(address: tuple[str, int], key: bytes, then_end: bool = False) -> None:
     """From SCOOP's origin, have every other worker dial the coordinator."""
     import scoop
     from scoop import futures
 
-    from lrp_deap.parallel.worker import join, join_and_end
-
     for _ in range(scoop.SIZE - 1):
-        futures.submit(join_and_end if __name__ == "__main__" else join, address, key)
+        futures.submit(_join, address, key, then_end)
     scoop._control.execQueue.flush()
+
+
+def _join(address: tuple[str, int], key: bytes, then_end: bool) -> None:
+    from lrp_deap.parallel.worker import join  # slow to import, and the origin has no need of it
+
+    join(address, key)
+    if then_end:
+        os._exit(0)
 
 
 def _launch() -> None:
@@ -43,5 +49,8 @@ def _launch() -> None:
 if __name__ == "__main__" and "--hosts" in sys.argv:
     _launch()
 elif __name__ == "__main__":
-    summon((sys.argv[1], int(sys.argv[2])), bytes.fromhex(os.environ[KEY_VARIABLE]))
+    from lrp_deap.parallel import scoop_program  # by the name under which workers can find it
+
+    _key = bytes.fromhex(os.environ[KEY_VARIABLE])
+    scoop_program.summon((sys.argv[1], int(sys.argv[2])), _key, then_end=True)
     signal.pause()

@@ -30,11 +30,6 @@ def join(address: Address, key: bytes) -> None:
             _Worker(link).serve()
 
 
-def join_and_end(address: Address, key: bytes) -> None:
-    join(address, key)
-    os._exit(0)
-
-
 class _Worker:
     def __init__(self, link: Link) -> None:
         self._link, self._busy, self._leaving = link, False, False
