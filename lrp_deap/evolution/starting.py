@@ -1,7 +1,8 @@
 """A plan that the user has, as an individual to start from."""
 
 from lrp_deap.errors import InputError
-from lrp_deap.evolution.genome import Individual, Keys
+from lrp_deap.evolution.genome import Individual
+from lrp_deap.evolution.problem import Problem
 from lrp_deap.evolution.toolbox import Toolbox
 from lrp_deap.model.judge import price
 from lrp_deap.model.plan import Plan
@@ -26,9 +27,13 @@ def starting_individual(toolbox: Toolbox, plan: Plan) -> Individual:
         raise InputError(
             f"no route of the starting plan has a depot and a customer of {instance.name}"
         )
-    if not price(
-        problem.rules, [(p, t) for p, tours in enumerate(periods) for t in tours]
-    ).feasible:
-        periods = registry().repair(problem, periods, toolbox.rng, toolbox.run)
-    genome = problem.from_tours(periods)
-    return Keys.of(genome) if toolbox.recipe.part("initialize").genome == "keys" else genome
+    priced = _priced(problem, periods)
+    if not priced.feasible:
+        priced = _priced(problem, registry().repair(problem, periods, toolbox.rng, toolbox.run))
+    individual: Individual = toolbox.encode(priced)
+    return individual
+
+
+def _priced(problem: Problem, periods: list[list[Tour]]) -> Plan:
+    tours = [(period, tour) for period, of_period in enumerate(periods) for tour in of_period]
+    return price(problem.rules, tours)

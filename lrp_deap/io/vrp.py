@@ -51,8 +51,7 @@ def read_vrplib(text: str, name: str) -> Instance:
     if np.ravel(file["depot"]).tolist() != [0]:
         raise InputError("DEPOT_SECTION: must name node 1, and no other")
     _require_sections(text, file)
-    explicit = "edge_weight" in file
-    return _instance(file, name, None if explicit else _ROUNDINGS[file["edge_weight_type"]])
+    return _instance(file, name, _ROUNDINGS[file["edge_weight_type"]])
 
 
 def read_solution(text: str) -> Plan:

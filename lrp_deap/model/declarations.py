@@ -86,9 +86,7 @@ class Number(Declaration):
         number = fields.number(value, self.least, self.most)
         if self.positive and number <= 0:
             raise ValueError(f"must be above 0, not {number:g}")
-        if self.whole and not number.is_integer():
-            raise ValueError(f"must be a whole number, not {number:g}")
-        return int(number) if self.whole else number
+        return fields.whole(number, self.least, self.most) if self.whole else number
 
     def arrays(self, values: Sequence[Any], instance: "Instance") -> list[Values]:
         absent = self.default or 0

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import ConfigDict, ValidationError, model_validator
 
-from lrp_deap.errors import some, unknown
 from lrp_deap.model.declarations import Declaration
-from lrp_deap.model.record import MOST_FAULTS_SHOWN, Record
+from lrp_deap.model.record import Record, unknown_keys
 from lrp_deap.registry import registry
 
 
@@ -52,9 +51,8 @@ def _checked(
 ) -> dict[str, Any]:
     if not isinstance(data, Mapping):
         raise _at(place, ValueError(f"must be an object with the keys {', '.join(declared)}"))
-    known = [*own, *declared]
-    if faults := [unknown("key", key, known) for key in data if key not in known]:
-        raise _at(place, ValueError(some(faults, MOST_FAULTS_SHOWN, " Also, ")))
+    if fault := unknown_keys(data, [*own, *declared]):
+        raise _at(place, ValueError(fault))
     checked = {key: value for key, value in data.items() if key in own}
     for key, field in declared.items():
         if data.get(key) is None:

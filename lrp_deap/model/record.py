@@ -1,7 +1,7 @@
 """The base of every validated record: pydantic's checks, in messages that name the field."""
 
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -49,11 +49,17 @@ class Record(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: object) -> object:
-        if isinstance(data, Mapping) and cls.model_config["extra"] == "forbid":
-            known = cls.model_fields
-            if faults := [unknown("key", key, known) for key in data if key not in known]:
-                raise ValueError(some(faults, MOST_FAULTS_SHOWN, " Also, "))
+        if not isinstance(data, Mapping) or cls.model_config["extra"] != "forbid":
+            return data
+        if fault := unknown_keys(data, cls.model_fields):
+            raise ValueError(fault)
         return data
+
+
+def unknown_keys(data: Iterable[str], known: Collection[str]) -> str:
+    """What is wrong with the keys; empty if all are known."""
+    faults = [unknown("key", key, known) for key in data if key not in known]
+    return some(faults, MOST_FAULTS_SHOWN, " Also, ")
 
 
 def describe(error: ValidationError, data: object) -> str:

@@ -4,7 +4,6 @@ Each is a proof. An instance that passes may still have no feasible plan.
 """
 
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 
@@ -73,13 +72,13 @@ def _ruled_out(rules: Rulebook) -> Iterator[str]:
     depots, fleet = len(arrays.depots), np.flatnonzero(arrays.vehicles["count"]).tolist()
     for period, number in np.argwhere(arrays.demands["present"]).tolist():
         nearest = arrays.distance[:depots, depots + number].argsort().tolist()
-        tours = [Tour(depot, vehicle, (number,)) for depot in nearest[:1] for vehicle in fleet]
-        others = (Tour(depot, vehicle, (number,)) for depot in nearest[1:] for vehicle in fleet)
-        if all(_lone_faults(rules, period, tour) for tour in chain(tours, others)):
+        tours = (Tour(depot, vehicle, (number,)) for depot in nearest for vehicle in fleet)
+        faults = (_lone_faults(rules, period, tour) for tour in tours)
+        if (first := next(faults)) and all(faults):
             yield (
                 f"customer {instance.customers[number].id} fits no route in period {period + 1}: "
                 f"even alone from {instance.depots[nearest[0]].id}, its route "
-                f"{_lone_faults(rules, period, tours[0])[0]}"
+                f"{first[0]}"
             )
 
 

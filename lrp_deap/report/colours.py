@@ -8,5 +8,5 @@ COLOURS = (
 GREY = "#666666"
 
 
-def colour(number: int) -> str:
+def nth_colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]

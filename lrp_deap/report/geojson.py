@@ -15,7 +15,6 @@ def require_positions(instance: Instance) -> None:
 
 def plan_geojson(facts: PlanFacts) -> str:
     sites = facts.instance.sites
-    require_positions(facts.instance)
     if sites[0].x is not None:
         notice("The GeoJSON has x and y as given; maps will take them for longitude and latitude.")
     places = [[site.lon, site.lat] if site.x is None else [site.x, site.y] for site in sites]

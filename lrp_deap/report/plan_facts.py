@@ -11,7 +11,7 @@ from lrp_deap.model.judge import number_routes, price, require_plugins
 from lrp_deap.model.plan import Plan, Route
 from lrp_deap.model.pricing import Tour
 from lrp_deap.model.rules.rulebook import Rulebook
-from lrp_deap.report.colours import colour
+from lrp_deap.report.colours import nth_colour
 from lrp_deap.report.geography import Chart, chart
 
 
@@ -43,7 +43,9 @@ class PlanFacts:
         require_plugins(plan)
         self.instance, self.rules, self.run = instance, Rulebook(instance), plan.run
         self.plan = price(self.rules, number_routes(instance, plan.routes))
-        self.colours = {name: colour(number) for number, name in enumerate(self.plan.open_depots)}
+        self.colours = {
+            name: nth_colour(number) for number, name in enumerate(self.plan.open_depots)
+        }
         self.trips, first = [], len(instance.depots)
         for number, (_, tour) in enumerate(number_routes(instance, self.plan.routes)):
             route, home = self.plan.routes[number], [tour.depot]

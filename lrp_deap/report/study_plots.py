@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from lrp_deap.report.colours import COLOURS, GREY
+from lrp_deap.report.colours import COLOURS, GREY, nth_colour
 from lrp_deap.report.lettering import literal
 
 Curve = Sequence[float | None]
@@ -39,7 +39,7 @@ def convergence_and_spread(
     labels = []
     for number, (name, of_runs) in enumerate(costs.items()):
         colour, final = (
-            COLOURS[number % len(COLOURS)],
+            nth_colour(number),
             [cost for cost in of_runs if cost < math.inf],
         )
         _band(left, curves[name], colour)
@@ -63,7 +63,7 @@ def convergence_and_spread(
             )
     right.set_yticks(range(len(labels)), labels)
     for number, label in enumerate(right.get_yticklabels()):
-        label.set_color(COLOURS[number % len(COLOURS)])
+        label.set_color(nth_colour(number))
     right.set(ylim=(len(labels) - 0.5, -0.5), xlabel="final cost of each run")
     left.set(xlim=(0, 1), xlabel="share of the budget spent", ylabel="best cost so far")
     left.xaxis.set_major_formatter(PercentFormatter(1))

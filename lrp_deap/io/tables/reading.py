@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from lrp_deap import limits
 from lrp_deap.errors import InputError, blaming, notice
 from lrp_deap.io.tables import links
@@ -70,9 +72,7 @@ def from_sheets(sheets: dict[str, Sheet], name: str) -> Instance:
     raise_faults(every.values())
     _mention_other_columns(tables)
     try:
-        if "distances" in linked and all(
-            {"x", "lat"} & s.keys() for s in data["depots"] + data["customers"]
-        ):
+        if "distances" in linked and np.isnan(linked["distances"]).any():
             links.fill_distances(
                 linked["distances"], Instance.from_dict(data), sheets["links"].label
             )
