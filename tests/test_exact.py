@@ -25,3 +25,10 @@ def test_the_command_says_whether_the_proof_is_finished(cli):
 def test_it_refuses_what_is_out_of_reach(cli):
     refused = cli("solve", "I5", "--algorithm", "exact", "--with", "vehicles.truck.trips=2")
     assert refused.status == 2 and "too large for exact" in refused.err
+
+
+def test_one_reliability_for_all_links_may_bind():
+    changes = {"link_reliability": 0.9, "levels.gamma": 0.6}
+    instance = lrp.override(case("five"), changes)
+    proof = lrp.solve(instance, "exact")
+    assert proof.optimal and max(len(route.customers) for route in proof.plan.routes) <= 3

@@ -230,7 +230,7 @@ class Labelling:
         """By period. A limit that even the longest route keeps would only multiply the labels."""
         arrays, relaxation, matrices = self._arrays, self._relaxation, []
         for period, due in enumerate(relaxation.demands["present"]):
-            risks = np.array(link_risks(arrays, period))
+            risks = np.array(link_risks(arrays, period), order="C")
             risks[:, : self._first] *= relaxation.rules.returns
             stops = (
                 np.sort(relaxation.loads[period, due]).cumsum() <= relaxation.largest_capacity
