@@ -81,6 +81,10 @@ class Choices:
             self._read()
 
     def __bool__(self) -> bool:
+        return self._has_any
+
+    @cached_property
+    def _has_any(self) -> bool:
         return bool(self.needs or self.stations or self.sourced.any() or self.divisible.any())
 
     @cached_property
