@@ -50,6 +50,17 @@ def tight_depots(rng: Generator) -> Data:
     return data
 
 
+def uneven_depots(rng: Generator) -> Data:
+    """Depots of three sizes cost about the same for each unit, and many sets are almost full."""
+    data = classic(rng, 120, 15)
+    total = sum(customer["demand"] for customer in data["customers"])
+    for depot in data["depots"]:
+        share = rng.choice([1 / 15, 2 / 9, 1 / 2], p=[0.5, 0.3, 0.2])
+        depot["capacity"] = math.ceil(share * total)
+        depot["opening_cost"] = round(4000 * share * rng.uniform(0.8, 1.2))
+    return data
+
+
 def paper_model(rng: Generator, customers: int = 80, periods: int = 3) -> Data:
     sizes = {"depots": 12, "customers": customers, "periods": periods}
     return lrp.generate(**sizes, vehicles=customers // 2, seed=int(rng.integers(2**31))).to_dict()
@@ -65,6 +76,27 @@ def mixed_fleets(rng: Generator) -> Data:
             "distance_cost": round((capacity / 100) ** 0.6 * rng.uniform(0.9, 1.1), 2),
         }
         for n, capacity in enumerate((45, 70, 100, 150, 220))
+    ]
+    return data
+
+
+def fleet_mix(rng: Generator) -> Data:
+    """Small vehicles are cheaper for each unit, and large ones drive less. Demands are uneven."""
+    data, (least, most) = _one_depot(classic(rng, 110)), rng.choice([(1, 100), (50, 100), (5, 10)])
+    data["depots"][0] |= _site("D", rng.choice([(0, 0), (50, 50), rng.uniform(0, 100, 2)]))
+    for customer in data["customers"]:
+        customer["demand"] = int(rng.integers(least, most + 1))
+    middle, types = rng.uniform(4, 12) * (least + most) / 2, int(rng.choice([3, 5]))
+    sizes = rng.uniform(2, 5) ** np.linspace(-0.5, 0.5, types)
+    fixed, power = [(200, 0.0), (100, 0.7), (0, 0.7)][rng.integers(3)]
+    data["vehicles"] = [
+        {
+            "id": f"V{n}",
+            "capacity": round(middle * size),
+            "fixed_cost": round(fixed * size**1.2),
+            "distance_cost": round(size**power, 2),
+        }
+        for n, size in enumerate(sizes.tolist())
     ]
     return data
 
@@ -198,8 +230,10 @@ def _one_depot(data: Data) -> Data:
 FAMILIES = {
     "classic": Family(classic, 4),
     "tight-depots": Family(tight_depots, 4),
+    "uneven-depots": Family(uneven_depots, 4),
     "paper-model": Family(paper_model, 4),
     "mixed-fleets": Family(mixed_fleets, 4),
+    "fleet-mix": Family(fleet_mix, 4),
     "windows": Family(windows, 4),
     "trips": Family(trips, 3),
     "optional-customers": Family(optional_customers, 3),
