@@ -54,6 +54,7 @@ class Choice(NamedTuple):
     columns: Indices | None
     cost: float
     bound: float  # no choice among the columns offered costs less
+    effort: int = 0  # in simplex iterations, which unlike seconds are the same in every run
 
 
 class Partition:
@@ -125,6 +126,19 @@ class Partition:
                 0,
             )
 
+    def keep_counts(self, groups: Ints, start: Indices) -> None:
+        """Each group of columns gets at least as many routes as it has in a choice.
+
+        Parts of routes fill vehicles far better than whole ones can, so without these rows the
+        reduced costs point to columns that no choice has a use for.
+        """
+        count = int(groups.max()) + 1
+        members = sparse.eye_array(count, format="csr")[groups]
+        self.usage = sparse.hstack([self.usage, members], format="csr")
+        self.lower = np.append(self.lower, np.bincount(groups[start], minlength=count))
+        self.upper = np.append(self.upper, np.full(count, np.inf))
+        self._row_units = np.append(self._row_units, np.ones(count))
+
     def relax(self, allowed: NDArray[np.bool_], deadline: Deadline) -> Relaxation | None:
         """Solve the linear relaxation by column generation. None if time runs out."""
         highs, included = self._model(), self._useful & allowed
@@ -177,11 +191,13 @@ class Partition:
         if highs.getModelStatus() in (_Status.kInfeasible, _Status.kObjectiveBound):
             return Choice(None, math.inf, math.inf)
         solution, bound = highs.getSolution(), self.unit * highs.getInfo().mip_dual_bound
+        effort = highs.getInfo().simplex_iteration_count
         if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return Choice(None, math.inf, -math.inf)
+            return Choice(None, math.inf, -math.inf, effort)
         chosen = offered[np.array(solution.col_value) > 0.5]
         cost = float(self.cost[chosen].sum())
-        return Choice(chosen, cost, cost if highs.getModelStatus() == _Status.kOptimal else bound)
+        bound = cost if highs.getModelStatus() == _Status.kOptimal else bound
+        return Choice(chosen, cost, bound, effort)
 
     def _bound_from(self, duals: Floats, allowed: NDArray[np.bool_]) -> Relaxation:
         """The Lagrangian bound, which holds for any duals, however inexact."""

@@ -12,14 +12,29 @@ from lrp_deap.pricing.service import Service
 from lrp_deap.pricing.tour import Tour
 
 _KEPT_A_VISIT = 30
-_OFFERED_A_ROUTE = 20
+_FIRST_OFFER, _GROWTH = 7, 1.15  # columns for each route of the plan; from offer to offer
 _MOST_VISITS = 1000  # beyond this, one model would take too much of the time
 _SHARE_OF_TIME = 0.03  # of a time budget, for one model
+# Without strong branching, heuristics and later cuts, which take far longer than they gain here.
+_EFFORT: dict[str, Any] = {
+    "mip_max_nodes": 100,
+    "mip_rel_gap": 1e-5,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+}
 Periods = list[list[Tour]]
 _Key = tuple[int, ...]
 
 if TYPE_CHECKING:
-    from lrp_deap.exact.partition import Columns
+    from lrp_deap.exact.highs import Deadline
+    from lrp_deap.exact.partition import Columns, Indices, Partition
 
 
 class _Entry(NamedTuple):
@@ -95,7 +110,7 @@ class RoutePool:
         if not own < pooled.keys() or not own:
             return []
         entries = list(pooled.values())
-        model = Partition(self._rules, group, _columns(entries))
+        model = Partition(self._rules, group, columns := _columns(entries))
         model.keep_open(depots)
         if self._rules.choices.needs:
             dated = [(period, tour) for period in group for tour in periods[period]]
@@ -108,16 +123,9 @@ class RoutePool:
         seconds = run.budget.seconds or math.inf
         end = min(seconds, run.seconds + _SHARE_OF_TIME * seconds)
         deadline = Deadline(lambda: end - run.seconds, lambda: run.must_stop or run.seconds > end)
-        relaxation = model.relax(np.ones(len(entries), dtype=bool), deadline)
-        if relaxation is None:
-            return []
         start = np.flatnonzero([key in own for key in pooled])
-        gap = model.cost[start].sum() - relaxation.bound
-        promising = relaxation.reduced_costs.argsort(kind="stable")[: _OFFERED_A_ROUTE * len(own)]
-        offered = np.union1d(promising[relaxation.reduced_costs[promising] < gap], start)
-        effort = {"mip_max_nodes": 50, "mip_rel_gap": 1e-5, "mip_allow_restart": False}
-        chosen = model.choose(offered, deadline, start, **effort).columns
-        return [] if chosen is None else [entries[column] for column in chosen]
+        model.keep_counts(columns.period * len(self._rules.arrays.depots) + columns.depot, start)
+        return [entries[column] for column in _improved(model, start, deadline)]
 
     def _key(self, tour: Tour) -> _Key:
         """Under a variant's limit, a dearer order may use less of it."""
@@ -126,6 +134,26 @@ class RoutePool:
             tour.vehicle,
             *(tour.stops if self._rules.caps else sorted(tour.customers)),
         )
+
+
+def _improved(model: "Partition", start: "Indices", deadline: "Deadline") -> "Indices":
+    """Offer ever more columns, by their reduced costs, until presolving alone no longer decides.
+
+    A few more columns beyond that point take a hundred times as long.
+    """
+    relaxation = model.relax(np.ones(len(model.cost), dtype=bool), deadline)
+    if relaxation is None:
+        return start
+    ranked, count = relaxation.reduced_costs.argsort(kind="stable"), _FIRST_OFFER * len(start)
+    while not deadline.passed():
+        gap = model.cost[start].sum() - relaxation.bound
+        promising = ranked[:count][relaxation.reduced_costs[ranked[:count]] < gap]
+        choice = model.choose(np.union1d(promising, start), deadline, start, **_EFFORT)
+        start = start if choice.columns is None else choice.columns
+        if len(promising) < count or choice.effort:
+            break
+        count = math.ceil(_GROWTH * count)
+    return start
 
 
 def _columns(entries: list[_Entry]) -> "Columns":
