@@ -156,7 +156,8 @@ def part(
     `genome` is the kind that it works on: "segments" by default where the slot touches genes,
     "keys", "sequence" for a `Chromosome`, or "any". With `bound`, an accept part returns the cost
     to stay below before the step, so that a hopeless one can stop early. A `replaceable` part gives
-    way to a later one of its name. `matters` says whether it can make a difference on a `Problem`.
+    way to a later one of its name. `matters` says whether it can make a difference on a `Problem`;
+    where not, a ruin or a refinement gets the weight 0.
     `upgrade` takes a recipe's options for it, and translates keys that it once had.
     """
     if slot not in REGISTRY.parts:

@@ -4,22 +4,24 @@ Held to a cap, one period at a time keeps its share of it. At one price, all sav
 it is cheapest.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
-from lrp_deap import Genome, Problem
-from lrp_deap.search import Draft, Search
+from lrp_deap import Genome, Problem, Run
+from lrp_deap.search import DepotSets, Draft, Search
 
-from .options import Floats
+from .options import PLAIN_PARTS, Floats
 
 _BINDING = 0.97  # of a cap
 _WITHIN_REACH = 1.015  # of a cap; from further off, a search under it would only open depots
 _ROUNDS, _MOST_ROUNDS = 2, 5  # the more while a cap is almost met
 _TRAIT = "cap prices"
 _FIRST_PRICE, _HIGHEST_PRICE = 0.5, 100  # the share of the cost that the whole cap is worth
-_LADDER = (0.25, 0.5, 1.0, 2.0, 4.0)
+_LADDER = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+_RUNGS_KEPT, _PROBING_STEPS = 3, 15
 _SHARPNESS, _LARGEST_STEP = 10, 0.3  # of the price's change, by the share that the cap is missed
 
 
@@ -28,15 +30,26 @@ def is_capped(draft: Draft, genome: Genome) -> bool:
 
 
 def price_ladder(
-    problem: Problem, genome: Genome, rng: Generator
+    problem: Problem, genome: Genome, rng: Generator, run: Run, hurry: Callable[[], bool]
 ) -> list[tuple[Problem, dict[str, Floats]]]:
-    """Relaxed problems at rising prices on the caps that a genome passes, with those as traits."""
+    """Relaxed problems around the price at which the caps that a genome passes come within reach.
+
+    Each has its prices as traits. A price is judged by a short search from the depots it suggests.
+    """
     caps, rungs = problem.arrays.caps, []
     passed = Draft(problem, rng, problem.tours(genome)).strain > 1 if len(caps) else caps > 0
     for worth in _LADDER if passed.any() else ():
-        if relaxed := problem.relaxed(_prices(problem, genome, np.where(passed, worth, 0))):
-            rungs.append((relaxed, {_TRAIT: np.full(len(caps), worth)}))
-    return rungs
+        if not (relaxed := problem.relaxed(_prices(problem, genome, np.where(passed, worth, 0)))):
+            break
+        rungs.append((relaxed, {_TRAIT: np.full(len(caps), worth)}))
+        depots = np.flatnonzero(DepotSets(relaxed).greedy(hurry).is_open).tolist()
+        draft = Draft(relaxed, rng)
+        for period in range(problem.layout.periods):
+            draft.insert(period, prepaid=depots)
+        Search(relaxed, run, rng, *PLAIN_PARTS, pool=False).sweep(draft, _PROBING_STEPS)
+        if Draft(problem, rng, problem.tours(draft.genome())).strain.max() <= 1:
+            break
+    return rungs[::-1][:_RUNGS_KEPT]
 
 
 def search_at_prices(

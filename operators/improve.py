@@ -35,9 +35,15 @@ from .options import (
 )
 from .pacing import SHORT_PASS, fitted_for_one_plan, is_alone, most_steps_a_generation, race_share
 from .released import upgrade_ruin_recreate
-from .restarts import race_leader
+from .restarts import PARTITIONED, race_leader
 
-_RUINS = ("strings", {"use": "tails", "weight": 0.15}, {"use": "vehicle", "weight": 0.1})
+_RUINS = (
+    "strings",
+    {"use": "tails", "weight": 0.15},
+    {"use": "vehicle", "weight": 0.4},
+    {"use": "road-chain", "weight": 1.0},
+)
+_TIMED_HEAT = 1.5  # windows make a move dearer than its legs
 _REFINEMENTS = ({"use": "reassign-routes", "weight": 0.3},)
 
 
@@ -83,12 +89,12 @@ def ruin_recreate(
     steps: Size = 50,
     most_steps: Annotated[int, Field(ge=1)] = 500_000,
     region: Size = 200,
-    hot: Positive = 0.3,
+    hot: Positive = 0.6,
     cold: Positive = 0.02,
     removals: Positive = 7,
     new_route_rate: OptionalRate = 0.02,
     overload_rate: OptionalRate = 0.3,
-    partition_every: Annotated[Count, Switch(0)] = 4,
+    partition_every: Annotated[Count, Switch(0)] = 2,
     best_periods: Annotated[bool, Switch(False, has_periods)] = True,
     final_cooling: OptionalRate = 0,
     pricing_rate: Annotated[Rate, Switch(0.0, has_caps)] = 1,
@@ -100,8 +106,8 @@ def ruin_recreate(
     inserting = Moves(removals, 0, 0, new_route_rate, OVERLOAD * (rng.random() < overload_rate))
     search = Search(problem, run, rng, ruin, recreate, accept, choose, hot, cold, region, inserting)
     search = replace(search, refine=refine, descent=moves)
-    if problem.timed:  # windows make a move dearer than its legs
-        search = replace(search, hot=3 * hot, cold=1.5 * cold)
+    if problem.timed:
+        search = replace(search, hot=_TIMED_HEAT * hot, cold=_TIMED_HEAT * cold)
     each = _share_of_steps(problem, run, steps, most_steps)
 
     if cooling := cooling_in_last(run, 1 - race_share(run) if is_alone(run) else final_cooling):
@@ -135,10 +141,13 @@ def _share_of_steps(problem: Problem, run: Run, steps: int, most_steps: float) -
 
 def _start(genome: Genome, problem: Problem, run: Run, partition_every: int) -> list[list[Tour]]:
     """Its own tours; or, once in so many generations, the best that the pool of routes makes up."""
-    if not partition_every or run.generation < run.memory.get("partitioned", 0) + partition_every:
+    if not partition_every or run.generation < run.memory.get(PARTITIONED, 0) + partition_every:
         return problem.tours(genome)
-    run.memory["partitioned"] = run.generation
-    return RoutePool(problem, run).recombine(problem.tours(race_leader(problem, run)))
+    run.memory[PARTITIONED], pool = run.generation, RoutePool(problem, run)
+    for individual in run.foreign:
+        for period, tours in enumerate(problem.tours(individual)):
+            pool.add(period, tours)
+    return pool.recombine(problem.tours(race_leader(problem, run)))
 
 
 def _cool_further(

@@ -2,21 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import cycle, islice
+from itertools import chain, cycle, islice, product
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.random import Generator
 
 from lrp_deap import Genome, Keys, Problem, Run, Switch, part
-from lrp_deap.search import DepotSchedules, DepotSets, Draft
+from lrp_deap.search import DepotSchedules, DepotSet, DepotSets, Draft
 
 from . import pacing
 from .cap_prices import price_ladder
-from .options import Count, Ints
+from .construction import Fleet, add_routes, first_routes, rank_fleets
+from .options import Count
 from .route_moves import insert_by_schedule, schedule_of
 
-_TIGHT = 0.98  # of the depots' capacity
 _STAGE_SHARE = 0.08  # of the time left, for ranking the sets, and again for their routes
 
 
@@ -41,9 +41,9 @@ def depot_sets(
     run: Run,
     large: Annotated[Count, Switch(0)] = 400,
 ) -> list[Genome]:
-    """Greedy routes from each of the most promising depot sets; fewer when time is short.
+    """First routes from each of the most promising depot sets; fewer when time is short.
 
-    Beyond `large` visits a period, the race ends early and its winner is annealed alone.
+    Beyond `large` visits, the race ends early and its winner is annealed alone.
     """
     island = run.island
     n, is_large = pacing.begin_race(problem, run, n, large), pacing.is_large(problem, large)
@@ -54,24 +54,21 @@ def depot_sets(
         judge = DepotSets(steered)
         first = judge.greedy(_hurry_after(0.5 * share, run))
         sets = judge.promising(first, ranking, _hurry_after(_STAGE_SHARE * share, run))
-        for depots in islice(cycle(sets), island.number, None, island.of):
-            chosen = np.flatnonzero(depots.is_open).tolist()
-            homes = judge.homes(depots) if is_large else None
-            draft = _greedy_routes(steered, rng, chosen, homes, [])
-            yield _with_traits(draft, traits)
-            if _spilled_over(draft, steered, chosen):
-                others = np.flatnonzero(~depots.is_open).tolist()
-                draft = _greedy_routes(steered, rng, chosen, homes, others)
-                yield _with_traits(draft, traits)
+        fleets = rank_fleets(steered, judge.homes(sets[0]), _hurry_after(_STAGE_SHARE * share, run))
+        for depots, fleet in islice(_pairs(sets, fleets, is_large), island.number, None, island.of):
+            for draft in first_routes(steered, rng, depots.is_open, judge.homes(depots), fleet):
+                genome = draft.genome()
+                genome.traits.update(traits)
+                yield genome
 
     def scheduled_starts(judge: DepotSchedules, first: Genome) -> Iterator[Genome]:
         start = schedule_of(Draft(problem, rng, problem.tours(first)), problem)
         schedules = judge.promising(start, ranking, _hurry_after(_STAGE_SHARE, run)) or [start]
+        [fleet, *_] = rank_fleets(problem, judge.homes(start, int(problem.visits.argmax())), bool)
         for schedule in islice(cycle(schedules), island.number, None, island.of):
             draft = Draft(problem, rng)
             for period in range(problem.layout.periods):
-                if is_large:
-                    draft.add_by_savings(period, judge.homes(schedule, period))
+                add_routes(draft, period, judge.homes(schedule, period), fleet)
                 insert_by_schedule(draft, schedule, period)
             yield draft.genome()
 
@@ -81,36 +78,23 @@ def depot_sets(
         plain = scheduled_starts(timetable, population[0])
         population.append(next(plain))
     # A tight cap calls for other depots, which rank first only under a price on it.
-    rungs = price_ladder(problem, population[0], rng) if n > 1 else []
-    sources = [starts(priced, 0.5 / len(rungs), traits) for priced, traits in rungs] + [plain]
-    more = (min(n, 2 * len(sources)) if rungs else n) - len(population)
+    hurry = _hurry_after(_STAGE_SHARE, run)
+    rungs = price_ladder(problem, population[0], rng, run, hurry) if n > 1 else []
+    sources = [starts(priced, 0.5 / len(rungs), traits) for priced, traits in rungs] or [plain]
+    more = max(0, n - len(population))
     hurry = _hurry_after(_STAGE_SHARE * (2 if rungs else 1), run)
     return population + [next(one) for one in islice(cycle(sources), more) if not hurry()]
 
 
-def _greedy_routes(
-    problem: Problem, rng: Generator, depots: list[int], homes: Ints | None, barred: list[int]
-) -> Draft:
-    draft = Draft(problem, rng)
-    for period in range(problem.layout.periods):
-        if homes is not None:
-            draft.add_by_savings(period, homes)
-        draft.insert(period, prepaid=depots, barred=barred)
-    return draft
-
-
-def _spilled_over(draft: Draft, problem: Problem, depots: list[int]) -> bool:
-    """Whether depots that are almost exactly full made greedy insertion open another."""
-    if set(draft.open_depots) <= set(depots):
-        return False
-    needed = np.sum([draft.shipped(depot) for depot in draft.open_depots], axis=0).max()
-    return bool(needed > _TIGHT * problem.depot_capacities[depots].sum())
-
-
-def _with_traits(draft: Draft, traits: dict[str, Any]) -> Genome:
-    genome = draft.genome()
-    genome.traits.update(traits)
-    return genome
+def _pairs(
+    sets: list[DepotSet], fleets: list[Fleet], is_large: bool
+) -> Iterator[tuple[DepotSet, Fleet]]:
+    """Without end, the most promising first. Savings would repeat themselves, so they go once."""
+    ranks = sorted(
+        product(range(len(sets)), range(len(fleets))), key=lambda at: (1 + at[0]) * (1 + at[1])
+    )
+    pairs = [(sets[one], fleets[other]) for one, other in ranks]
+    return chain(pairs, cycle(pairs if is_large else [(one, []) for one in sets]))
 
 
 def _hurry_after(share: float, run: Run) -> Callable[[], bool]:

@@ -18,6 +18,8 @@ Size = Annotated[int, Field(ge=1, le=10**6)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
 
 
+NEW_ROUTE = -3  # in the place of a route, for `WorkingPlan.best_insertion`
+PLAIN_PARTS = "strings", "greedy", "annealing", "weighted"  # of a search that is only a means
 OVERLOAD = 0.3  # of an average customer, by which a search may overfill a vehicle on the way
 
 
@@ -39,3 +41,7 @@ def has_optional_customers(problem: Problem) -> bool:
 
 def has_vehicle_types(problem: Problem) -> bool:
     return len(problem.capacities) > 1
+
+
+def lacks_roads(problem: Problem) -> bool:
+    return problem.lacks_roads

@@ -6,9 +6,7 @@ import numpy as np
 
 from lrp_deap import WorkingPlan, part
 
-from .options import OptionalRate
-
-_NEW_ROUTE = -3
+from .options import NEW_ROUTE, OptionalRate
 
 
 @part("recreate")
@@ -25,7 +23,7 @@ def routes_first(plan: WorkingPlan, *, blink: OptionalRate = 0.01) -> None:
     for customer in _sorted(plan):
         if plan.hopeless:
             return
-        plan.insert(plan.best_insertion(customer, blink, -1, _NEW_ROUTE))
+        plan.insert(plan.best_insertion(customer, blink, -1, NEW_ROUTE))
 
 
 def _sorted(plan: WorkingPlan) -> Any:

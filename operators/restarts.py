@@ -9,6 +9,7 @@ from .pacing import race_share
 
 # In the run's memory: how many plans the race began with, and whether it asks for a new start.
 FIELD, STALLED = "race", "stalled"
+PARTITIONED = "partitioned"  # the generation in which the pool of routes was last used or emptied
 _GAIN = 2e-4  # of the cost; less is not worth waiting for
 _LEAST_WAIT, _LEAST_LEFT = 0.1, 0.3  # of the budget
 _APART = 0.75  # of a later race, before the best plan of the earlier ones joins it
@@ -40,6 +41,6 @@ def forget_race(problem: Problem, run: Run) -> None:
     """The run keeps its best plan, and other parts their memory."""
     for key in (FIELD, STALLED, "gained"):
         run.memory.pop(key, None)
-    run.memory["restarted"] = run.progress
+    run.memory["restarted"], run.memory[PARTITIONED] = run.progress, run.generation
     RoutePool(problem, run).clear()
     PeriodRecords(problem, run).clear()

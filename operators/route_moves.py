@@ -6,7 +6,7 @@ from numpy.random import Generator
 from lrp_deap import Problem, Run
 from lrp_deap.search import DepotSchedules, DepotSets, Draft, Moves, Search
 
-from .options import OVERLOAD, Mask
+from .options import OVERLOAD, PLAIN_PARTS, Mask
 
 _SQUEEZE_STEPS = 35  # a customer
 
@@ -42,8 +42,7 @@ def squeeze(draft: Draft, problem: Problem, rng: Generator, run: Run) -> None:
         return
     loads = {tour: problem.loads[period, list(tour.customers)] @ tour.shares for tour in tours}
     light = min(tours, key=lambda tour: loads[tour] * rng.uniform(0.7, 1))
-    parts = "strings", "greedy", "annealing", "weighted"
-    search = Search(problem, run, rng, *parts, cold=0.05, moves=Moves(overload=OVERLOAD))
+    search = Search(problem, run, rng, *PLAIN_PARTS, cold=0.05, moves=Moves(overload=OVERLOAD))
     around = [
         tour for tour in draft.around(period, light.customers[0], search.region) if tour != light
     ]

@@ -7,9 +7,19 @@ import numpy as np
 
 from lrp_deap import WorkingPlan, part
 
-from .options import Count, OptionalRate, Positive, Rate, Size, has_depots, has_vehicle_types
+from .options import (
+    NEW_ROUTE,
+    Count,
+    OptionalRate,
+    Positive,
+    Rate,
+    Size,
+    has_depots,
+    has_vehicle_types,
+)
 
 _MOST_MOVED = 40
+_SPLIT_RATE, _SPLIT_SHARE = 0.7, 0.3  # of overfull routes, and of such a route's stops
 
 
 @part("ruin")
@@ -140,7 +150,7 @@ def tails(plan: WorkingPlan, *, reach: Size = 12) -> None:
 
 @part("ruin", replaceable=True, matters=has_vehicle_types)
 def vehicle(plan: WorkingPlan) -> None:
-    """Give a route another type of vehicle; remove what it cannot hold, or what could fill it."""
+    """Give a route another type of vehicle; split it if it no longer fits, or else fill it."""
     customer = plan.random_customer()
     route, room, most = plan.route_of(customer), 0.0, _MOST_MOVED
     if route >= 0 and len(plan.vehicles) > 1:
@@ -151,6 +161,8 @@ def vehicle(plan: WorkingPlan) -> None:
             room = plan.room(route)
             for other in plan.routes:
                 _unload(plan, other, customer)
+            if room < 0 and plan.random() < _SPLIT_RATE:
+                _start_second_route(plan, route)
     least, whole = _drawn(plan, 0), plan.random() < 0.5
     for other in plan.nearest(customer):
         theirs = plan.route_of(other)
@@ -182,6 +194,16 @@ def hand_over(plan: WorkingPlan, *, swap_rate: Rate = 0.5) -> None:
                 break
     for other in plan.nearest(customer)[: _drawn(plan, 0) - 1]:
         plan.remove(other)
+
+
+def _start_second_route(plan: WorkingPlan, route: int) -> None:
+    """Insertion alone would move other routes to larger vehicles, and never back to smaller."""
+    for stop in plan.stops(route):
+        if plan.random() < _SPLIT_SHARE:
+            plan.remove(stop)
+    removed = plan.removed
+    if len(removed):
+        plan.insert(plan.best_insertion(removed[plan.below(len(removed))], 0.0, NEW_ROUTE))
 
 
 def _unload(plan: WorkingPlan, route: int, around: int) -> None:

@@ -12,7 +12,8 @@ from .pacing import race_share
 from .restarts import FIELD, STALLED, is_stalled, race_progress
 
 _Kind = tuple[frozenset[int], int]  # a plan's open depots, and its number of routes
-_LAST_WEIGHT = 1000  # of a violation at the end of a race, where it is 1 at the start
+_LAST_WEIGHT = 30  # of a violation at the end of a race, where it is 1 at the start
+_EARLY_THINNING = 0.5  # a power on the race's stage, since short searches only tell poor plans
 _CLOSE = 0.003  # a plan within this share of the best is worth keeping at any stage
 
 
@@ -65,7 +66,7 @@ def race(
         finalists, finish = 1, min(finish, race_share(run))
         remaining = max(0.0, 1 - progress / finish) if finish else 0.0
     stage = min(1.0, progress / finish) if finish else 1.0
-    size = round(first_size * min(1.0, finalists / first_size) ** stage)
+    size = round(first_size * min(1.0, finalists / first_size) ** stage**_EARLY_THINNING)
     everyone = _best_first([*offspring, *population])
     run.memory[STALLED] = bool(patience) and is_stalled(_cost(everyone[0]), run, patience)
     # The best depots are often almost exactly full, and take long to become feasible.

@@ -9,7 +9,7 @@ from lrp_deap.search.regions import region, stretches
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_folded_region_is_small_and_prices_routes_as_they_are(monkeypatch, seed):
-    for name, value in (("_MOST_UNFOLDED", 30), ("_KEPT_FREE", 15), ("_PIECES", 8)):
+    for name, value in (("MOST_UNFOLDED", 30), ("_KEPT_FREE", 15), ("_PIECES", 8)):
         monkeypatch.setattr(stretches, name, value)
     rng = np.random.default_rng(seed)
     angles = np.linspace(0.1, 6.2, 120)

@@ -129,3 +129,11 @@ def test_the_second_releases_examples_work(cli, instance, plugin, options):
     examples = RELEASED / "second/examples"
     arguments = examples / instance, "--plugin", examples / plugin, "--generations", 1
     assert "total" in cli("solve", *arguments, *options).out
+
+
+def test_only_a_releases_settings_stand_for_other_defaults(tmp_path):
+    ring = {"migration": {"interval": 3, "topology": "ring"}}
+    saved = {"generations": 1, "seed": 1, "checkpoint": tmp_path}
+    lrp.solve(case("five"), settings=ring, **saved)
+    with pytest.raises(lrp.InputError, match="recipe"):
+        lrp.solve(case("five"), **saved)

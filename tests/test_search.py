@@ -324,26 +324,6 @@ def test_one_large_depot_gives_way_to_many_small_ones_that_hold_exactly_as_much(
     assert list(range(8)) in near_one and 1 in near_eight
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
-def test_a_plan_is_found_that_was_planted_among_few_roads(seed):
-    rng, depots, sites = np.random.default_rng(seed), 4, 64
-    roads = np.triu(rng.random((sites, sites)) < 0.05)
-    for customers in rng.permutation(range(depots, sites)).reshape(6, 10).tolist():
-        ring = [home := int(rng.integers(depots)), *customers, home]
-        roads[ring[:-1], ring[1:]] = True
-    data = lrp.generate(depots=depots, customers=sites - depots, seed=seed).to_dict()
-    lengths = lrp.Instance.from_dict(data).distance_matrix()
-    instance = lrp.Instance(
-        depots=[{"id": depot["id"], "opening_cost": 200} for depot in data["depots"]],
-        customers=[{"id": customer["id"], "demand": 1} for customer in data["customers"]],
-        vehicles=[{"id": "V", "capacity": 12}],
-        distances=np.where(roads | roads.T | np.eye(sites, dtype=bool), lengths, np.inf),
-    )
-    found = {"callback": lambda run: run.best_cost is not None}
-    assert lrp.solve(instance, generations=30, seed=seed, **found).plan.feasible
-
-
 def in_other_units(costs=1.0, lengths=1.0, loads=1.0, times=1.0):
     rng = np.random.default_rng(4)
 

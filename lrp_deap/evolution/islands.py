@@ -16,7 +16,7 @@ from lrp_deap.evolution.budget import Budget, Clock
 from lrp_deap.evolution.genome import Individual
 from lrp_deap.evolution.interrupts import deferred_interrupt
 from lrp_deap.evolution.loop import generations
-from lrp_deap.evolution.migration import settle_in
+from lrp_deap.evolution.migration import best_first, settle_in
 from lrp_deap.evolution.run import Island, Run
 from lrp_deap.evolution.state import State, capture, restore, seeded_globals
 from lrp_deap.evolution.toolbox import Toolbox
@@ -24,12 +24,14 @@ from lrp_deap.parallel.backend import Backend, Lost
 
 States = list[State | None]
 _OVERTIME = 0.3  # seconds, after which islands that have not returned are called back
+_MOST_FOREIGN, _MOST_FOREIGN_GENES = 16, 200_000  # that an island is shown for an epoch
 
 
 class _Epoch(NamedTuple):
     island: Island
     state: State | None
     migrants: list[Individual]
+    foreign: list[Individual]
     clock: Clock
 
 
@@ -64,6 +66,7 @@ class _Evolver:
             if epoch.state:
                 restore(toolbox, epoch.state)
                 _take_in(toolbox, epoch.migrants)
+                run.foreign = list(epoch.foreign)
             last = run.generation + self.toolboxes[0].recipe.migration.interval
             for _ in generations(toolbox, self.start):
                 if run.generation >= last:
@@ -123,14 +126,14 @@ class Archipelago:
         )
 
     def _epoch(self, number: int) -> _Epoch:
-        state, count, migrants = self.states[number], len(self.states), []
+        state, count, others = self.states[number], len(self.states), []
         if state:
             draw = [self._seed, number, state["generation"]]
             sources = (self.states[n] for n in self._migration.sources(number, count, draw))
-            migrants = self._migration.choose(
-                [one for s in sources if s for one in s["population"]]
-            )
-        return _Epoch(Island(number, count, self._seed), state, migrants, self._run.clock)
+            others = best_first([one for s in sources if s for one in s["population"]])
+        shown = min(_MOST_FOREIGN, _MOST_FOREIGN_GENES // others[0].genes.size) if others else 0
+        migrants, island = others[: self._migration.migrants], Island(number, count, self._seed)
+        return _Epoch(island, state, migrants, others[:shown], self._run.clock)
 
     def _land(self, number: int, landing: _Landing | Lost) -> None:
         if isinstance(landing, Lost):

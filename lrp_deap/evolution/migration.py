@@ -23,8 +23,9 @@ class Migration(Record):
         back = 1 if self.topology == "ring" else np.random.default_rng(seed).integers(1, islands)
         return [int(island - back) % islands]
 
-    def choose(self, candidates: Sequence[Individual]) -> list[Individual]:
-        return sorted(candidates, key=_fitness, reverse=True)[: self.migrants]
+
+def best_first(individuals: Sequence[Individual]) -> list[Individual]:
+    return sorted(individuals, key=_fitness, reverse=True)
 
 
 def settle_in(population: list[Individual], migrants: Sequence[Individual]) -> None:

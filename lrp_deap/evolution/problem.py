@@ -180,6 +180,11 @@ class Problem:
         """Whether a plan chooses some of its visits, or their quantities."""
         return bool(self.rules.choices.needs)
 
+    @property
+    def lacks_roads(self) -> bool:
+        """Whether some legs have no road. It is provisional."""
+        return len(self.arrays.network.roadless) > 0
+
     def assess(self, individual: Individual) -> Assessment:
         """Its `violation`, 0 exactly when it is feasible, and its `cost`. Less is better."""
         violation, cost, shipments, used = self.tally(individual)

@@ -11,8 +11,6 @@ from lrp_deap.io.text import parse_toml, read_text
 from lrp_deap.registry import registry
 
 Algorithm = str | os.PathLike[str] | Mapping[str, Any] | Recipe | Exact
-_RELEASED_MIGRATION = {"interval": 3, "migrants": 1, "topology": "ring"}
-_ITS_SUCCESSOR = {"interval": 1, "migrants": 2, "topology": "complete"}
 
 
 def load_recipe(algorithm: Algorithm, settings: Mapping[str, Any] | None = None) -> Recipe:
@@ -21,17 +19,6 @@ def load_recipe(algorithm: Algorithm, settings: Mapping[str, Any] | None = None)
     if isinstance(method, Exact):
         raise InputError("exact has no parts, and so no recipe or toolbox; run it with solve")
     return method
-
-
-def todays_forms(saved: Mapping[str, Any]) -> list[Recipe]:
-    """The recipes that stored settings may stand for, since they state their release's defaults."""
-    try:
-        forms = [load_recipe(saved)]
-    except InputError:
-        return []
-    if saved.get("migration") == _RELEASED_MIGRATION:
-        forms.append(load_recipe(forms[0], {"migration": _ITS_SUCCESSOR}))
-    return forms
 
 
 def load_algorithm(

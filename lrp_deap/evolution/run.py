@@ -25,6 +25,8 @@ class Run:
         best: The fittest individual so far, feasible or not.
         budget: Its limits: `seconds`, `generations` and `evaluations`, each a number or None.
         island: This island's `number`, `of` how many, and a `seed` that all share.
+        foreign: The best individuals of the islands that its migrants come from, to be read and
+            not changed. It is provisional.
         success: The share of the latest crossovers whose child beat its parent.
         memory: A dict for plain data that parts keep. Islands and checkpoints carry it.
         parts: By part of the search, its `calls`, `seconds`, `accepted` and `new_bests`.
@@ -43,6 +45,7 @@ class Run:
         self.evaluations = 0
         self.population: list[Individual] = []
         self.island = Island()
+        self.foreign: list[Individual] = []
         self.success = 0.0
         self.memory: dict[str, Any] = {}
         self.parts: dict[str, dict[str, float]] = {}

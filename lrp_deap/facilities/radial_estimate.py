@@ -20,6 +20,7 @@ _MOST_CLUSTERS = 3000  # beyond this, neighbours are taken together
 # For each depot, fitted to what searches reach on generated and a few public instances.
 _MISPLACED, _LEAST_ROOM = 0.45, 0.15  # customers
 _PART_LOADS = 1.5  # vehicles
+_SUPPLY_SHARE = 0.4  # of the way from a plant
 
 
 class RadialCosts(NamedTuple):
@@ -33,7 +34,7 @@ class RadialCosts(NamedTuple):
 
 
 def working_limits(problem: Problem) -> Floats:
-    """By depot, the most that it can ship. A single trunk route must bring that."""
+    """By depot, about the most that it can ship. A single trunk route must bring that."""
     limits, demands = problem.depot_capacities.copy(), problem.rules.usual_demands
     if problem.supply:
         upper = problem.supply.upper
@@ -105,10 +106,10 @@ def packing_cost(radial: RadialCosts, is_open: Mask, haul: float) -> float:
 
 
 def _supply_costs(upper: Arrays, days: float) -> Floats:
-    """Trunk routes are shared, so a depot pays for the way from its nearest plant only."""
+    """Trunk routes are shared, so a depot pays for a part of the way from its nearest plant."""
     plants = len(upper.depots)
     ways = upper.network.between(range(plants), range(plants, upper.network.size)).min(axis=0)
-    return np.asarray(days * upper.per_length.min() * ways)
+    return np.asarray(_SUPPLY_SHARE * days * upper.per_length.min() * ways)
 
 
 @helper

@@ -23,6 +23,9 @@ from lrp_deap.search.route_pool import RoutePool
 
 _FIRST_BATCH = 50  # steps; a part that runs as Python takes a thousand times as long
 _BATCH = 500  # a few milliseconds, so that the clock and Ctrl-C get their turn
+_WEIGHTS = "penalties"  # in the run's memory, so that a long cooling need not learn them anew
+_CALMING_RATE = 0.5  # of short searches; some instances need steady penalties, others swinging ones
+_LONGEST_AVERAGE = 1.7  # in legs between customers; those to depots would overheat short routes
 _SETTLING = 0.98  # of a long cooling, from which regions keep their best routes
 
 
@@ -68,7 +71,7 @@ class Search:
 
         Each region cools from `hot` to `cold`, and keeps its best routes. To anneal over several
         passes, let `progress` turn the share of this one into that of the whole cooling; regions
-        then keep the feasible routes that they end at.
+        then keep the last feasible routes that they reach.
         """
         whole = Pass(draft, self.region, steps, self.rng)
         lanes = [self._lane(number) for number in range(min(self.run.threads, whole.regions) or 1)]
@@ -124,18 +127,29 @@ class Search:
         self, whole: Pass, lane: Lane, lanes: int, progress: Callable[[float], float] | None
     ) -> None:
         while not self.run.must_stop and (turn := whole.take()):
-            region = Region(lane.rules, turn.cut, self.rng, self._settings, lane.parts.table)
+            calming = progress is not None or self.rng.random() < _CALMING_RATE
+            settings = self._settings._replace(calming=calming)
+            region = Region(lane.rules, turn.cut, self.rng, settings, lane.parts.table)
             stage = _stage(progress, turn.before, turn.share)
             share_of_time = min(1.0, lanes * turn.share / (1 - turn.before))
-            self._anneal(region, lane.parts, turn.steps, share_of_time, stage)
+            walking = progress is not None and stage(1) < _SETTLING
+            if progress and (weights := self.run.memory.get(_WEIGHTS)):
+                region.weights = weights
+            self._anneal(region, lane.parts, turn.steps, share_of_time, stage, walking=walking)
             best, latest = region.tours(), region.tours(latest=True)
-            walking = progress and stage(1) < _SETTLING and not region.excess
+            if progress and region.feasible:
+                self.run.memory[_WEIGHTS] = region.weights
             with whole.lock:
                 for period in turn.cut.periods if self.pool else ():
                     RoutePool(self.problem, self.run).add(
                         period, [one for t, one in latest + best if t == period]
                     )
-                whole.give_back(turn, latest if walking else best)
+                whole.give_back(turn, best)
+
+    def _average_leg(self, region: Region) -> float:
+        inner = region.inner_share()
+        share = inner if self.inner_legs else min(1.0, _LONGEST_AVERAGE * inner)
+        return float(share * region.state.terms["cost_unit"])
 
     def _anneal(
         self,
@@ -144,12 +158,15 @@ class Search:
         steps: int,
         share_of_time: float,
         stage: Callable[[float], float],
+        *,
+        walking: bool = False,
     ) -> None:
-        """Cool over the steps, or sooner if this share of the time left runs out."""
+        """Cool over the steps, or sooner if this share of the time left runs out.
+
+        While `walking`, the latest feasible routes count as the best.
+        """
         run, step, fall = self.run, region.state.step, min(1.0, self.cold / self.hot)
-        unit = self.unit or region.state.terms["cost_unit"] * (
-            region.inner_share() if self.inner_legs else 1
-        )
+        unit = self.unit or self._average_leg(region)
         started, taken, done = run.seconds, 0, 0.0
         allowed = ((run.budget.seconds or math.inf) - started) * share_of_time
         while done < 1 and allowed > 0 and steps and not run.must_stop:
@@ -160,6 +177,8 @@ class Search:
             step["temperature"] = max(self.hot * unit * fall**progress, mending)
             with region.rules.watching():
                 parts.take_steps(region.state, batch, fall**advance, advance)
+            if walking:
+                region.keep_latest()
             taken += batch
             run.evaluations += batch
             done = max(taken / steps, (run.seconds - started) / allowed)

@@ -18,6 +18,7 @@ def book(state: State, route: Any, sign: int) -> None:
     totals, depot, vehicle = state.totals, state.depots[route.depot], state.vehicles[route.vehicle]
     was_over = max(0.0, depot.shipped - depot.limit)
     depot.routes += sign
+    depot.delivered = depot.delivered + sign * route.delivered if depot.routes else 0.0
     depot.shipped = depot.shipped + sign * route.shipped if depot.routes else 0.0
     depot.weight = depot.weight + sign * route.weight if depot.routes else 0.0
     over = max(0.0, depot.shipped - depot.limit)
@@ -75,7 +76,7 @@ def update_route(state: State, slot: int, size: int, vehicle_type: int) -> None:
         if stops[i + 1] < state.sites:
             book_visit(state, signed(stops[i + 1]), state.depots[route.depot].facility)
     route.length, route.load, route.shipped, route.risk = length, load, shipped, risk
-    route.haul = haul
+    route.delivered, route.haul = load, haul
     route.cost = vehicle.fixed + vehicle.per_length * length + vehicle.per_haul * haul
     route.excess = route_excess(state.terms, load, vehicle.limit, risk, 0.0)
     if state.terms.measure_variants:
@@ -105,7 +106,7 @@ def splice(state: State, slot: int, leg: int, customer: int, vehicle_type: int) 
     state.totals.changes += 1
     route.size, route.vehicle, route.version = route.size + 1, vehicle_type, state.totals.changes
     route.length += detour
-    route.load += visit.load
+    route.load = route.delivered = route.load + visit.load
     route.shipped += visit.shipped
     route.weight += visit.weight
     vehicle = state.vehicles[vehicle_type]

@@ -64,10 +64,13 @@ def shipping_penalty(state: State, depot: Any, more: float) -> float:
 
 
 @inlined
-def quote(state: State, depot: int, routes: int, shipped: float, weight: float) -> float:
+def quote(
+    state: State, depot: int, routes: int, load: float, shipped: float, weight: float
+) -> float:
     """What more shipments add to the cost of a depot that depends on them, penalties included."""
     asked = state.quote
     asked.depot, asked.routes, asked.shipped, asked.weight = depot, routes, shipped, weight
+    asked.delivered = load
     return float(call(state.terms.quote_depot, state.address))
 
 
@@ -81,7 +84,7 @@ def serving_cost(state: State, number: int, customer: int) -> float:
     if not state.terms.quote_depot or (depot.routes and not (visit.shipped or visit.weight)):
         return added
     if depot.quoted != state.totals.finds:
-        depot.quote = quote(state, number, 1, visit.shipped, visit.weight)
+        depot.quote = quote(state, number, 1, visit.load, visit.shipped, visit.weight)
         depot.quoted = state.totals.finds
     return float(added + depot.quote)
 

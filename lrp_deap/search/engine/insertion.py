@@ -176,7 +176,9 @@ def _near_ones_first(state: State) -> tuple[int, float]:
         slot = state.candidates[i]
         state.candidates[i], state.candidates[count] = state.candidates[count], slot
         count += int(state.routes[slot].near_in == state.totals.finds)
+    visit = state.visits[found.customer]
     enough = state.terms.least_per_length * state.distance[found.customer, near[-1]]
+    enough += state.terms.least_per_haul * visit.weight * visit.remoteness / 2  # on any route
     return count, float(enough - state.terms.slack)
 
 

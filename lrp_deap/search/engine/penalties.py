@@ -10,7 +10,9 @@ ROUTES, SHARED, SOURCES = range(KINDS := 3)
 ANY_FAULT = 0.05  # added to a route's excess, so that the slightest one is worth repairing
 _LEAST_WEIGHT = 0.02  # in average legs, for an average customer too many
 _FEASIBLE_SHARE = 0.5  # of the steps, at which a weight holds steady
-_ADAPTATION = 0.005  # of a weight, each step
+_STEADY, _FASTEST, _SLOWEST = 0.005, 0.01, 0.0001  # shares of a weight, each step
+_MENDING, _STEEPEST = 10.0, 0.5  # the rates of a whole cooling together, and the most for a step
+_FIRST_STEPS = 100  # in a region, after which the haste of a start has halved
 
 
 @inlined
@@ -67,10 +69,21 @@ def shared_penalty(state: State, over: float, more: float, unit: float) -> float
 
 
 @inlined
-def adapt(state: State) -> None:
+def _adaptation_rate(state: State, advance: float) -> float:
+    """A swinging weight shakes the routes: into other packings, but also out of good ones."""
+    if state.totals.best_excess > 0:  # however short the search, the weight must get high enough
+        return min(max(_STEADY, _MENDING * advance), _STEEPEST)
+    if not state.terms.calming:
+        return _STEADY
+    haste = max((1 - state.step.progress) ** 4, _FIRST_STEPS / (_FIRST_STEPS + state.step.number))
+    return float(_SLOWEST + (_FASTEST - _SLOWEST) * haste)
+
+
+@inlined
+def adapt(state: State, advance: float) -> None:
     """Raise a weight while its limits are broken, and lower it while they hold."""
-    terms = state.terms
-    up, down = 1 + _ADAPTATION * _FEASIBLE_SHARE, 1 - _ADAPTATION * (1 - _FEASIBLE_SHARE)
+    terms, rate = state.terms, _adaptation_rate(state, advance)
+    up, down = 1 + rate * _FEASIBLE_SHARE, 1 - rate * (1 - _FEASIBLE_SHARE)
     for kind in range(0 if terms.hard else KINDS):
         penalty = state.penalties[kind]
         weight = penalty.weight * (up if penalty.faults else down)

@@ -110,7 +110,7 @@ def _best_start(state: State, slot: int, only_depot: int, backwards: bool, best:
         if terms.quote_depot:
             if i >= _MOST_QUOTED and number != route.depot and only_depot == NOWHERE:
                 continue
-            base += quote(state, number, 1, route.shipped, route.weight)
+            base += quote(state, number, 1, route.delivered, route.shipped, route.weight)
         haul, last = first_haul, stops[start + stride * (size - 1)]
         # Under a meter, the order of the stops is what makes a route feasible.
         for position in range(start, start + stride * (1 if state.terms.ordered else size), stride):

@@ -68,19 +68,22 @@ DEPOT = record_type(
     limit=float,  # what the routes outside the region leave of its capacity
     opening=float,  # what its first route in this period adds, besides its facility's cost
     routes=int,
+    delivered=float,  # what its shipments take of a vehicle's capacity
     shipped=float,
     weight=float,
     # The rest is for depots whose cost depends on what they ship.
     per_weight=float,  # of its supply
     trunk=int,  # the pools of supply that it draws on, or NOWHERE
     plant=int,
-    drawn=float,
+    drawn=float,  # on its plant
+    carried=float,  # by its trunk route
     supply_cost=float,
     quote=float,  # what the customer at hand would add
     quoted=int,
     marginal=float,  # of a unit more, when that was last asked
 )
-QUOTE = record_type(depot=int, routes=int, shipped=float, weight=float)  # of more shipments
+# Of more shipments.
+QUOTE = record_type(depot=int, routes=int, delivered=float, shipped=float, weight=float)
 VEHICLE = record_type(
     kind=int,  # its type in the instance
     period=int,
@@ -99,7 +102,8 @@ ROUTE = record_type(
     depot=int,
     vehicle=int,
     length=float,
-    load=float,
+    load=float,  # the highest aboard
+    delivered=float,  # the loads of all its customers
     shipped=float,
     weight=float,
     haul=float,
@@ -193,6 +197,7 @@ TERMS = record_type(
     cost_unit=float,  # of temperatures and penalties: what an average leg costs
     highest_penalty=float,
     hard=bool,  # whether penalties stay at the highest
+    calming=bool,  # whether they adapt ever more slowly as the search cools
     usual_visits=float,  # how many of the visits a plan makes
     largest_limit=float,  # of any vehicle
     removals=float,

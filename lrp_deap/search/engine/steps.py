@@ -98,7 +98,7 @@ def take_steps(state: State, steps: int, cooling: float, advance: float) -> None
             totals.random, step.ruin, step.recreate = random, ruin, recreate
             return
         _record_outcome(state, accepted)
-        penalties.adapt(state)
+        penalties.adapt(state, advance)
         step.number += 1
         step.temperature *= cooling
         step.progress = min(1.0, step.progress + advance)

@@ -10,8 +10,10 @@ from lrp_deap.compiling.kernels import Callback, address_function
 from lrp_deap.compiling.memory import call_now
 from lrp_deap.errors import OperatorError
 from lrp_deap.evolution.choices import complete
+from lrp_deap.evolution.problem import Problem
 from lrp_deap.evolution.run import Run
-from lrp_deap.registry import Slot, registry
+from lrp_deap.model.distances import Floats
+from lrp_deap.registry import Part, Slot, registry
 from lrp_deap.search.engine.records import PART
 from lrp_deap.search.engine.state import PartTable, State
 from lrp_deap.search.engine.steps import take_steps
@@ -47,14 +49,7 @@ class Parts:
             rows=np.zeros(len(listed), PART),
             options=_numbers(self._options),
             memory=np.zeros((len(listed), MOST_MEMORY)),
-            weights=np.array(
-                [
-                    choice.get("weight", 1.0)
-                    * (slot != "refine" or part.matters(supplies["problem"]))
-                    for part, (slot, choice) in zip(self._parts, listed, strict=True)
-                ],
-                float,
-            ),
+            weights=_weights(self._parts, [one for _, one in listed], supplies["problem"]),
             first_recreate=firsts["recreate"],
             first_refinement=firsts["refine"],
             first_move=firsts["move"],
@@ -123,6 +118,15 @@ class Parts:
         except BaseException as error:  # it cannot cross the engine, so it waits here
             self._error = error
             return math.nan
+
+
+def _weights(parts: list[Part], choices: list[dict[str, Any]], problem: Problem) -> Floats:
+    """A ruin or a refinement that has nothing to decide here rests, but a step needs some ruin."""
+    idle = np.array([one.slot in ("ruin", "refine") and not one.matters(problem) for one in parts])
+    ruins = np.array([one.slot == "ruin" for one in parts])
+    if idle[ruins].all():
+        idle &= ~ruins
+    return np.where(idle, 0.0, [choice.get("weight", 1.0) for choice in choices])
 
 
 def _numbers(options: Sequence[Mapping[str, Any]]) -> Any:

@@ -140,6 +140,12 @@ class WorkingPlan(PartView):
         """From one site to another."""
         return float(self._struct.distance[self._site(origin), self._site(target)])
 
+    def has_road(self, origin: int, target: int) -> bool:
+        """Whether any route may drive from one site straight to another. It is provisional."""
+        state = self._struct
+        leg = self._site(origin), self._site(target)
+        return bool(len(state.risk) == 0 or state.risk[leg] <= state.terms.risk_limit)
+
     def demand(self, customer: int) -> float:
         """What a customer takes of a vehicle's capacity."""
         return float(self._visit(customer).load)

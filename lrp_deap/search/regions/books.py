@@ -37,13 +37,18 @@ class Books:
         self.skipped = np.zeros(arrays.demands.shape, bool)
         self.shipments = np.zeros((depots, periods), SHIPMENT)
         self.sent = np.zeros((periods, depots, len(arrays.vehicles)), np.int64)
-        self.limits = np.minimum(working_limits(problem), arrays.depot_limits.T)
+        self.limits, self._working_limits = arrays.depot_limits.T.copy(), working_limits(problem)
         self.used = np.zeros(len(arrays.caps))
         self.trunk_use: Floats | float = 0.0
 
     @property
     def open_depots(self) -> list[int]:
         return list(np.flatnonzero(self.shipments["routes"].any(axis=1)).tolist())
+
+    @property
+    def placing_limits(self) -> Floats:
+        """Until customers have places there are no trunk routes, so these allow for one."""
+        return np.asarray(np.minimum(self.limits, self._working_limits))
 
     @property
     def dated_tours(self) -> list[DatedTour]:

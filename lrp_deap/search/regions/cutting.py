@@ -70,7 +70,7 @@ class Cutter:
             openings = steer_openings(rules, openings, in_use, kept_open, self._rng)
         supplied = periods if books.problem.supply and not loose else []
         supply = [self._supply_left(period, outside) for period in supplied]
-        room = books.limits - outside["shipped"].T
+        room = (books.placing_limits if loose else books.limits) - outside["shipped"].T
         outside["routes"][rules.kept] += 1  # so that the engine counts them as open
         is_whole = len(cells) == arrays.demands["present"][periods].sum()
         return Subproblem(
@@ -175,8 +175,9 @@ class Cutter:
             used = books.used * self._rng.uniform(*_CAP_SHARES, len(books.used))
             self._supply = supply_terms(supply, books.shipments, used, self._rng)
             books.trunk_use = supply.trunks(books.shipments, used).used
-        terms, shipped = self._supply[period], np.repeat(outside["shipped"][:, period], 2)
-        drawn = np.bincount(terms.pools.ravel() + 1, shipped, len(terms.capacities) + 1)[1:]
+        terms, own = self._supply[period], outside[:, period]
+        amounts = np.column_stack([own["load"], own["shipped"]]).ravel()
+        drawn = np.bincount(terms.pools.ravel() + 1, amounts, len(terms.capacities) + 1)[1:]
         fixed = np.where(outside["routes"][:, period], 0, terms.fixed)
         return terms._replace(capacities=terms.capacities - drawn, fixed=fixed)
 
@@ -198,7 +199,7 @@ class Cutter:
         if len(nearest) > MOST_DEPOTS:
             # Reach as far as it takes to find room for those loose and for any overload.
             amounts = self._rules.usual_demands["shipped"]
-            room = (books.limits - books.shipments["shipped"].T)[periods].min(axis=0)
+            room = (books.placing_limits - books.shipments["shipped"].T)[periods].min(axis=0)
             lacking = (
                 amounts.ravel()[list(placing.cells)].sum() - np.minimum(room[list(depots)], 0).sum()
             )

@@ -133,22 +133,40 @@ class Draft:
             stops, own = [tour.stops[i] for i in kept], [amounts[i] for i in kept if tour.amounts]
             self.add(period, [Tour.of_stops(tour.depot, tour.vehicle, stops, own)])
 
-    def add_by_savings(self, period: int, homes: Ints) -> None:
+    def add_by_savings(self, period: int, homes: Ints, vehicle: int = 0) -> None:
         """Add tours by Clarke and Wright's savings, from each unplaced customer's depot in `homes`.
 
-        It adds those that depots and fleet can take, and none where other rules are on.
+        It adds those that depots and this type of `vehicle` can take, and none where other rules
+        are on.
         """
-        customers, amounts = self.unplaced(period), self._arrays.demands["shipped"][period]
+        customers = self.unplaced(period)
         if not len(customers) or not savings_apply(self._rules):
             return
-        tours = savings_tours(self._rules, period, customers, homes[customers].astype(np.int64))
-        shipped = {tour: amounts[list(tour.customers)].sum() for tour in tours}
-        room, taken = self.books.limits[period] - self.books.shipments["shipped"][:, period], []
-        for tour in sorted(tours, key=shipped.__getitem__, reverse=True)[: self.spare(period, 0)]:
-            if shipped[tour] <= room[tour.depot]:
-                room[tour.depot] -= shipped[tour]
-                taken.append(tour)
-        self.add(period, taken)
+        own = homes[customers].astype(np.int64)
+        tours = savings_tours(self._rules, period, customers, own, vehicle)
+        self._add_fitting(period, tours)
+
+    def add_from_homes(self, period: int, homes: Ints) -> None:
+        """Like `add_by_savings`, by greedy insertion and under any rules. It is provisional.
+
+        It adds no tour that breaks a rule, none for a home of over 300 customers, and none where a
+        plan has choices.
+        """
+        customers, count = self.unplaced(period), self.books.first.shape[1]
+        for home in np.unique(homes[customers]).tolist() if not self._rules.choices else ():
+            own = period * count + customers[homes[customers] == home]
+            has_vehicles = self._arrays.vehicles["count"].sum() > len(self.books.tours[period])
+            if len(own) > BATCH or not has_vehicles:
+                continue
+            others = np.delete(np.arange(len(self._arrays.depots)), home).tolist()
+            placing = Placing(own.tolist(), [home], others)
+            cut = self.subproblem([period], int(own[0]) % count, [], placing)
+            # Where more routes are cheaper, the first home would otherwise take the whole fleet.
+            share = np.ceil(cut.spare * len(own) / (homes[customers] >= home).sum())
+            cut = cut._replace(spare=share.astype(cut.spare.dtype))
+            tours = (tour for _, tour in Region(self._rules, cut, self._rng).tours())
+            feasible = [tour for tour in tours if not self._rules.measure(period, tour).violation]
+            self._add_fitting(period, feasible)
 
     def insert(
         self, period: int, *, prepaid: Collection[int] = (), barred: Collection[int] = ()
@@ -216,6 +234,19 @@ class Draft:
             self.books.skipped.ravel()[cut.cells] = self._problem.optional.ravel()[cut.cells]
         for period in cut.periods:
             self.books.add(period, [tour for when, tour in tours if when == period])
+
+    def _add_fitting(self, period: int, tours: list[Tour]) -> None:
+        """The fullest first, as far as depots and fleet allow."""
+        amounts, taken = self._arrays.demands["shipped"][period], []
+        shipped = {tour: amounts[list(tour.customers)].sum() for tour in tours}
+        room = self.books.placing_limits[period] - self.books.shipments["shipped"][:, period]
+        spare = self._arrays.vehicles["count"] - self.books.sent[period].sum(axis=0)
+        for tour in sorted(tours, key=shipped.__getitem__, reverse=True):
+            if shipped[tour] <= room[tour.depot] and spare[tour.vehicle] > 0:
+                room[tour.depot] -= shipped[tour]
+                spare[tour.vehicle] -= 1
+                taken.append(tour)
+        self.add(period, taken)
 
     def _reopened_needs(self, periods: list[int]) -> Numbers:
         """Take the visits of every unmet need off their tours. Returns a cell of each."""

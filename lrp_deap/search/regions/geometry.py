@@ -15,7 +15,7 @@ from lrp_deap.search.regions.stretches import Folding
 from lrp_deap.search.regions.subproblem import Subproblem
 from lrp_deap.variants.provisions import Provisions
 
-_BARRED_LEG = 3  # in average customers too many
+_BARRED_LEG = 1  # in average customers too many
 _MOST_REMEMBERED = 8_000_000  # legs, of the whole periods that regions keep coming back to
 _remembered: WeakKeyDictionary[Provisions, dict[bytes, "Geometry"]] = WeakKeyDictionary()
 

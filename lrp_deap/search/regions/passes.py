@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from lrp_deap.pricing.tour import DatedTour
 from lrp_deap.search.regions.draft import Draft
+from lrp_deap.search.regions.stretches import MOST_UNFOLDED
 from lrp_deap.search.regions.subproblem import Subproblem
 
 
@@ -34,10 +35,8 @@ class Pass:
         due, visits = draft.books.problem.due, draft.books.rules.usual_visits
         self._searched = np.where(due, rng.random(due.shape), np.inf)
         self._busy = np.zeros(due.shape, bool)
-        groups = {
-            draft.periods_with(t)[0]: draft.periods_with(t)
-            for t in rng.permutation(len(due)).tolist()
-        }
+        spans = [_searched_with(draft, t) for t in rng.permutation(len(due)).tolist()]
+        groups = {periods[0]: periods for periods in spans}
         self._waiting: list[tuple[list[int], int, float]] = []  # periods, regions, visits of each
         for periods in groups.values():
             count = (
@@ -93,6 +92,14 @@ class Pass:
 
     def stop(self) -> None:
         self._waiting = []
+
+
+def _searched_with(draft: Draft, period: int) -> list[int]:
+    """An owned vehicle pays only over all periods, so they share a region that needs no folding."""
+    due = draft.books.problem.due
+    if draft.books.rules.owns_fleet and due.sum() <= MOST_UNFOLDED:
+        return list(range(len(due)))
+    return draft.periods_with(period)
 
 
 def in_threads(jobs: Sequence[Callable[[], None]], stop: Callable[[], None]) -> None:

@@ -13,13 +13,13 @@ from lrp_deap.pricing.rulebook import Rulebook
 from lrp_deap.pricing.tour import DatedTour, Tour
 from lrp_deap.search.engine.penalties import ROUTES, SHARED, SOURCES
 from lrp_deap.search.engine.state import PartTable
-from lrp_deap.search.engine.steps import begin
+from lrp_deap.search.engine.steps import begin, keep_if_best
 from lrp_deap.search.regions.layout import lay_out
 from lrp_deap.search.regions.subproblem import Subproblem
 from lrp_deap.search.regions.terms import Settings
 
 _FIRST_SKIP_FACTOR = 2.0  # on the cost of leaving a customer out, so that routes get started
-_MENDING_HEAT = 0.3  # in average customers too many
+_MENDING_HEAT = 0.2  # in average customers too many
 _PROHIBITIVE = 100  # times the next shorter leg: such a length stands for "no road"
 
 
@@ -52,6 +52,22 @@ class Region:
     def excess(self) -> float:
         """Of the routes that the search stands at."""
         return float(self.state.penalties["excess"].sum())
+
+    @property
+    def weights(self) -> list[float]:
+        """Of the penalties, in average legs, so that another region can go on from them."""
+        return list((self.state.penalties["weight"] / self.state.terms["cost_unit"]).tolist())
+
+    @weights.setter
+    def weights(self, weights: list[float]) -> None:
+        if self.feasible and not self.state.terms["hard"]:
+            self.state.penalties["weight"] = np.multiply(weights, self.state.terms["cost_unit"])
+
+    def keep_latest(self) -> None:
+        """Take the routes that the search stands at for the best, if they are feasible."""
+        if not self.excess:
+            self.state.totals["best_cost"] = math.inf
+            keep_if_best(self.state)
 
     @property
     def mending_temperature(self) -> float:

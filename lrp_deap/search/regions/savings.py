@@ -1,4 +1,4 @@
-"""First routes for a large plan, by Clarke and Wright's savings between neighbours."""
+"""First routes by Clarke and Wright's savings between neighbours."""
 
 import numpy as np
 
@@ -12,18 +12,20 @@ _NEIGHBOURS = 100
 
 
 def savings_apply(rules: Rulebook) -> bool:
-    """They know one capacity and no other rule, and turn routes round at will."""
+    """They know a vehicle's capacity and no other rule, and turn routes round at will."""
     arrays, matrix = rules.arrays, rules.arrays.network.matrix
     ruled = rules.evaluator or rules.choices or rules.has_skips or arrays.risk_limit < np.inf
     plain = rules.returns and not ruled and not len(arrays.network.roadless)
-    return bool(plain and len(arrays.vehicles) == 1 and np.allclose(matrix, matrix.T, rtol=0.2))
+    return bool(plain and np.allclose(matrix, matrix.T, rtol=0.2))
 
 
-def savings_tours(rules: Rulebook, period: int, customers: Numbers, homes: Numbers) -> list[Tour]:
+def savings_tours(
+    rules: Rulebook, period: int, customers: Numbers, homes: Numbers, vehicle: int
+) -> list[Tour]:
     """`homes` has the depot of each of `customers`."""
     arrays, count = rules.arrays, len(customers)
     loads = arrays.demands["load"][period, customers].tolist()
-    capacity = float(arrays.vehicles["limit"][0])
+    capacity = float(arrays.vehicles["limit"][vehicle])
     # Loads and other ends are kept up at the ends of routes only.
     other_end = list(range(count))
     links: list[list[int]] = [[] for _ in range(count)]
@@ -36,8 +38,9 @@ def savings_tours(rules: Rulebook, period: int, customers: Numbers, homes: Numbe
             links[other].append(one)
     starts = (one for one in range(count) if len(links[one]) < 2 and one <= other_end[one])
     return [
-        Tour(int(homes[start]), 0, tuple(customers[_chain(links, start)].tolist()))
+        Tour(int(homes[start]), vehicle, tuple(customers[_chain(links, start)].tolist()))
         for start in starts
+        if loads[start] <= capacity
     ]
 
 

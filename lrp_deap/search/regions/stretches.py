@@ -21,7 +21,7 @@ from lrp_deap.variants.provisions import Provisions
 
 Stretches = Mapping[int, tuple[int, ...]]  # by their first customers
 
-_MOST_UNFOLDED = 1000  # customers on a region's routes
+MOST_UNFOLDED = 1000  # customers on a region's routes
 _KEPT_FREE = 200
 _PIECES = 100  # that the rest is cut into at least, so that a customer can move far along its route
 
@@ -30,7 +30,7 @@ def fold(rules: Rulebook, tours: list[Tour], seed: int) -> Stretches:
     """All but the customers nearest to the seed. None where a rule must see every stop."""
     count, network = sum(len(tour.customers) for tour in tours), rules.arrays.network
     if (
-        count <= _MOST_UNFOLDED
+        count <= MOST_UNFOLDED
         or rules.bindings(*KINDS, "pickup", "succession")
         or rules.has_reloads
         or rules.choices

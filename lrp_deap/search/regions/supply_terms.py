@@ -27,7 +27,7 @@ class SupplyTerms(NamedTuple):
     fixed: Floats  # by depot, what supplying it adds; negative where it lies on a short cut
     per_weight: Floats
     pools: Numbers  # by depot: the numbers of its trunk route's and its plant's, or −1
-    capacities: Floats  # by pool
+    capacities: Floats  # by pool: a plant's of what is shipped, a trunk route's of loads
 
 
 def supply_terms(
@@ -43,11 +43,16 @@ def supply_terms(
         leaner, needs = supply.trunks(shrunk, used).tours, shipments["shipped"].sum(axis=0)
         if all(_holds(arrays, tours) >= need for tours, need in zip(leaner, needs, strict=True)):
             periods = leaner
-    # Pools count what depots ship, and trunk vehicles have their own credibility.
-    ratio = shipments["shipped"].sum() / (shipments["load"].sum() or 1) or 1
-    terms = [_terms(arrays, tours, len(shipments), ratio) for tours in periods]
-    free = draw > 1 - _FREE_RATE
-    return [one._replace(capacities=one.capacities + np.inf) if free else one for one in terms]
+    terms = [_terms(arrays, tours, len(shipments)) for tours in periods]
+    return [_unshared(arrays, one) for one in terms] if draw > 1 - _FREE_RATE else terms
+
+
+def _unshared(arrays: Arrays, terms: SupplyTerms) -> SupplyTerms:
+    """As if each depot had the largest trunk vehicle and the largest plant to itself."""
+    fleet, depots = arrays.vehicles, len(terms.fixed)
+    largest = fleet["limit"][fleet["count"] > 0].max(), arrays.depots["limit"].max()
+    pools = np.arange(2 * depots).reshape(depots, 2)
+    return terms._replace(pools=pools, capacities=np.tile(largest, depots))
 
 
 def _holds(arrays: Arrays, tours: Sequence[Tour]) -> float:
@@ -57,7 +62,7 @@ def _holds(arrays: Arrays, tours: Sequence[Tour]) -> float:
     return float(np.minimum(carried, arrays.depots["limit"]).sum())
 
 
-def _terms(arrays: Arrays, tours: Sequence[Tour], depots: int, ratio: float) -> SupplyTerms:
+def _terms(arrays: Arrays, tours: Sequence[Tour], depots: int) -> SupplyTerms:
     plants, between = len(arrays.depots), arrays.network.between
     everyone = plants + np.arange(depots)
     fixed, driven, pools = (
@@ -81,6 +86,6 @@ def _terms(arrays: Arrays, tours: Sequence[Tour], depots: int, ratio: float) -> 
         fixed[own] += arrays.vehicles["fixed"][tour.vehicle] * (len(own) == 1)
         driven[own] = legs[:-1].cumsum()
         pools[joining] = pools[own] = plants + number, tour.depot
-    carried = ratio * arrays.vehicles["limit"][[tour.vehicle for tour in tours]]
+    carried = arrays.vehicles["limit"][[tour.vehicle for tour in tours]]
     per_weight = arrays.per_haul.max() * driven
     return SupplyTerms(fixed, per_weight, pools, np.concatenate([arrays.depots["limit"], carried]))

@@ -19,7 +19,8 @@ from lrp_deap.search.rules.stations import tend_stations
 from lrp_deap.variants.evaluator import KINDS
 
 _GRANULAR_SIZE = 25  # customers a route, from which trying every leg costs more than it finds
-_NEIGHBOURS = 20  # beside which, or on whose routes, a customer is tried first
+_NEIGHBOURS = 10  # on whose routes a customer is tried first
+_GRANULAR_NEIGHBOURS = 20  # the same where routes are long, or beside which alone it is tried
 
 
 class Settings(NamedTuple):
@@ -30,6 +31,7 @@ class Settings(NamedTuple):
     overload: float = 0  # in average customers, by which a vehicle may be overfull on the way
     neighbours: int = 20  # that moves pair a customer with
     hard: bool = False  # whether no limit is ever passed that could be kept
+    calming: bool = False  # whether penalties adapt ever more slowly as the search cools
 
 
 def terms_of(rules: Rulebook, state: State, cut: Subproblem, settings: Settings) -> dict[str, Any]:
@@ -39,6 +41,8 @@ def terms_of(rules: Rulebook, state: State, cut: Subproblem, settings: Settings)
         rules.choices,
     )
     routed = sum(len(tour.customers) for _, tour in cut.tours)
+    has_long_routes = routed > _GRANULAR_SIZE * len(cut.tours) > 0
+    neighbours = _GRANULAR_NEIGHBOURS if has_long_routes else _NEIGHBOURS
     usual = max(
         1.0, rules.usual_visits[cut.periods].sum() if cut.needs and cut.is_whole else len(visits)
     )
@@ -106,14 +110,15 @@ def terms_of(rules: Rulebook, state: State, cut: Subproblem, settings: Settings)
         "least_per_length": vehicles["per_length"].min(),
         "least_per_haul": vehicles["per_haul"].min() * (rules.instance.given_distances is None),
         "least_fixed": vehicles["fixed"].min() - vehicles["owning"].max(),
-        "granular": routed > _GRANULAR_SIZE * len(cut.tours) > 0
+        "granular": has_long_routes
         and not (cut.loose or rules.evaluator or np.any(visits["optional"])),
-        "neighbours": min(len(visits), round(_NEIGHBOURS * len(visits) / usual)),
+        "neighbours": min(len(visits), round(neighbours * len(visits) / usual)),
         "load_unit": load_unit,
         "largest_load": math.inf if by_trip else vehicles["limit"].max() + leeway,
         "largest_limit": vehicles["limit"].max(),
         "leeway": leeway,
         "hard": settings.hard,
+        "calming": settings.calming,
         "usual_visits": usual,
         "removals": settings.removals,
         "new_route_rate": settings.new_route_rate,

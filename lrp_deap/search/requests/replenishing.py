@@ -129,7 +129,7 @@ def _unit_price(state: State, customer: int, number: int, vehicle: int, stock: A
     depot, unit = state.depots[number], 0.01 * state.terms.load_unit
     if state.terms.quote_depot and state.step.number % _ASKING_EVERY == 0:
         depot.marginal = (
-            quote(state, number, 1, unit, unit) - quote(state, number, 1, 0.0, 0.0)
+            quote(state, number, 1, unit, unit, unit) - quote(state, number, 1, 0.0, 0.0, 0.0)
         ) / unit
     fuel = state.vehicles[vehicle].per_haul * state.arriving[customer, number]
     return float(stock[PRICE, depot.period] + depot.marginal + fuel)

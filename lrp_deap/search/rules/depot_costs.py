@@ -17,11 +17,11 @@ def book_depot(address: int) -> float:
     supply_cost = depot.per_weight * depot.weight
     state.totals.cost += cost - facility.cost + supply_cost - depot.supply_cost
     book_excess(state, SHARED, facility.broken, broken)
-    for number in (depot.trunk, depot.plant):
-        if number != NOWHERE:
-            draw_on(state, state.pools[number], depot.shipped - depot.drawn)
+    if depot.trunk != NOWHERE:
+        draw_on(state, state.pools[depot.trunk], depot.delivered - depot.carried)
+        draw_on(state, state.pools[depot.plant], depot.shipped - depot.drawn)
     facility.cost, facility.broken = cost, broken
-    depot.supply_cost, depot.drawn = supply_cost, depot.shipped
+    depot.supply_cost, depot.drawn, depot.carried = supply_cost, depot.shipped, depot.delivered
     return 0.0
 
 
@@ -38,13 +38,16 @@ def quote_depot(address: int) -> float:
         + depot.per_weight * asked.weight
         + state.penalties[SHARED].weight * (worse - broken)
     )
-    for number in (depot.trunk, depot.plant):
-        if number != NOWHERE:
-            pool = state.pools[number]
-            added += shared_penalty(
-                state, pool.used - pool.cap + depot.shipped - depot.drawn, asked.shipped, pool.unit
-            )
+    if depot.trunk != NOWHERE:
+        added += _pool_penalty(state, depot.trunk, depot.delivered - depot.carried, asked.delivered)
+        added += _pool_penalty(state, depot.plant, depot.shipped - depot.drawn, asked.shipped)
     return float(added)
+
+
+@inlined
+def _pool_penalty(state: State, number: int, unbooked: float, more: float) -> float:
+    pool = state.pools[number]
+    return shared_penalty(state, pool.used - pool.cap + unbooked, more, pool.unit)
 
 
 @helper
