@@ -64,7 +64,8 @@ def depot_sets(
     def scheduled_starts(judge: DepotSchedules, first: Genome) -> Iterator[Genome]:
         start = schedule_of(Draft(problem, rng, problem.tours(first)), problem)
         schedules = judge.promising(start, ranking, _hurry_after(_STAGE_SHARE, run)) or [start]
-        [fleet, *_] = rank_fleets(problem, judge.homes(start, int(problem.visits.argmax())), bool)
+        homes = judge.homes(start, int(problem.visits.argmax()))
+        [fleet, *_] = rank_fleets(problem, homes, hurry=lambda: False)
         for schedule in islice(cycle(schedules), island.number, None, island.of):
             draft = Draft(problem, rng)
             for period in range(problem.layout.periods):

@@ -136,13 +136,14 @@ class Search:
             if progress and (weights := self.run.memory.get(_WEIGHTS)):
                 region.weights = weights
             self._anneal(region, lane.parts, turn.steps, share_of_time, stage, walking=walking)
-            best, latest = region.tours(), region.tours(latest=True)
+            best = region.tours()
+            pooled = region.tours(latest=True) + best if self.pool else []
             if progress and region.feasible:
                 self.run.memory[_WEIGHTS] = region.weights
             with whole.lock:
                 for period in turn.cut.periods if self.pool else ():
                     RoutePool(self.problem, self.run).add(
-                        period, [one for t, one in latest + best if t == period]
+                        period, [one for t, one in pooled if t == period]
                     )
                 whole.give_back(turn, best)
 

@@ -240,7 +240,7 @@ class Draft:
         amounts, taken = self._arrays.demands["shipped"][period], []
         shipped = {tour: amounts[list(tour.customers)].sum() for tour in tours}
         room = self.books.placing_limits[period] - self.books.shipments["shipped"][:, period]
-        spare = self._arrays.vehicles["count"] - self.books.sent[period].sum(axis=0)
+        spare = [self.spare(period, vehicle) for vehicle in range(len(self._arrays.vehicles))]
         for tour in sorted(tours, key=shipped.__getitem__, reverse=True):
             if shipped[tour] <= room[tour.depot] and spare[tour.vehicle] > 0:
                 room[tour.depot] -= shipped[tour]

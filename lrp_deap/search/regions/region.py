@@ -42,6 +42,7 @@ class Region:
         self._numbers = self._numbers_in_tours()
         self._book_outside()
         self.load(cut.tours, self._list_loose(rng))
+        self._first_legs = self._legs()
         self._scale_penalties()
 
     @property
@@ -135,8 +136,8 @@ class Region:
         state.step["skip_factor"] = 1
 
     def inner_share(self) -> float:
-        """The average leg between two customers, as a share of the average of all."""
-        legs = self._legs()
+        """The average leg between two customers, as a share of that of all, at the start."""
+        legs = self._first_legs
         inner, whole = (_usual_length(some) for some in ([one[1:-1] for one in legs], legs))
         return inner / whole if inner and whole else 1.0
 
@@ -198,7 +199,7 @@ class Region:
         terms, vehicles = state.terms, state.vehicles
         routes = state.routes[np.flatnonzero(state.routes["size"][: state.totals["slots"]])]
         running = np.abs(routes["cost"] - vehicles["fixed"][routes["vehicle"]]).sum()
-        lengths = np.concatenate([*self._legs(), [0.0]])
+        lengths = np.concatenate([*self._first_legs, [0.0]])
         if self.cut.stretches:
             running *= lengths.sum() / (routes["length"].sum() or 1)
         usual = running * _usual_share(lengths) / max(1, len(lengths) - 1)
