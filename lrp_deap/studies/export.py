@@ -6,6 +6,7 @@ from lrp_deap.errors import InputError, notice
 from lrp_deap.io.output import format_json, write_atomically
 from lrp_deap.io.plans import format_plan
 from lrp_deap.io.text import parse_json, read_text
+from lrp_deap.report.latex import latex
 from lrp_deap.report.study_page import render_study
 from lrp_deap.report.table import format_rows
 from lrp_deap.studies.figures import study_pictures
@@ -41,7 +42,7 @@ def export(results: StudyResults) -> None:
     )
     for table in tables:
         files[f"tables/{table.name}.md"] = table.markdown()
-        files[f"tables/{table.name}.tex"] = table.latex(alone=table.name == "results")
+        files[f"tables/{table.name}.tex"] = latex(table, alone=table.name == "results")
     for picture in pictures:
         files[f"figures/{picture.name}.svg"] = picture.svg
         files[f"figures/{picture.name}.png"] = picture.png

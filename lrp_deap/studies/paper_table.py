@@ -1,4 +1,4 @@
-"""The table that a paper prints: a row for each case, and the algorithms side by side."""
+"""The table that a paper prints: the algorithms side by side, or an ablation's in rows."""
 
 import math
 from collections import Counter
@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from lrp_deap.report.table import Table
+from lrp_deap.report.table import Column, Table
 from lrp_deap.studies.cells import Cell
 from lrp_deap.studies.results import StudyResults
 from lrp_deap.studies.rows import Row
@@ -15,6 +15,10 @@ _FIGURES = {"best": "best", "mean": "mean", "gap": "gap %", "seconds": "time s"}
 _NOTE = (
     "The gap is the mean's, above the best known, or else above the best found. Bold marks the "
     "lowest of a row. Wins, ties and losses are by mean cost, against {}; so are the tests."
+)
+_ABLATED = (
+    "Means are of the feasible runs. The gap is above the best known, or else above the best "
+    "found. The change and its test, with Holm's correction, are against the unchanged recipe."
 )
 
 
@@ -67,6 +71,26 @@ def results_table(results: StudyResults, cost: str) -> Table:
         _verdicts(results, entrants, cost) if entrants[1:] else [],
         note,
     )
+
+
+def ablation_table(results: StudyResults, cost: str) -> Table:
+    """A row for each recipe in each case, since dozens do not fit side by side."""
+    rows, entrants = [], _entrants(results)
+    for n, cell in enumerate(results.cells):
+        tests = [row for row in results.comparisons if cell.columns.items() <= row.items()]
+        for one in (one for one in entrants if one.name in cell.runs):
+            test = next((row for row in tests if row["algorithm"] == one.name), {})
+            rows.append(test | one.figures[n] | {"case": cell.label, "algorithm": one.name})
+    columns = (
+        Column("case", "instance"),
+        Column("algorithm", "recipe"),
+        Column("mean", "mean", cost),
+        Column("gap", "gap %", "{:.2f}"),
+        Column("change", "change %", "{:+.2f}"),
+        Column("p_holm", "p", "{:.2g}"),
+        Column("verdict", "verdict"),
+    )
+    return Table.of("results", "What each change is worth", columns, rows)._replace(note=_ABLATED)
 
 
 def _entrants(results: StudyResults) -> list[_Entrant]:

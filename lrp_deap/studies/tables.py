@@ -5,7 +5,7 @@ from statistics import fmean
 
 from lrp_deap.report.table import Column, Table
 from lrp_deap.studies.indicators import Indicators
-from lrp_deap.studies.paper_table import results_table
+from lrp_deap.studies.paper_table import ablation_table, results_table
 from lrp_deap.studies.results import StudyResults
 from lrp_deap.studies.rows import Row, cost_parts
 
@@ -80,6 +80,7 @@ def study_tables(results: StudyResults) -> list[Table]:
     ]
     hosts = results.manifest.ablated or results.algorithms
     shown_parts = [row for row in results.search_parts if row["algorithm"] in hosts]
+    for_a_paper = ablation_table if results.manifest.ablated else results_table
     tables = [
         Table.of(
             "ranking",
@@ -94,7 +95,7 @@ def study_tables(results: StudyResults) -> list[Table]:
             [*case, Column("effect", "effect"), *test],
             results.interactions,
         ),
-        *([] if results.manifest.objectives else [results_table(results, cost)]),
+        *([] if results.manifest.objectives else [for_a_paper(results, cost)]),
         Table.of(
             "summary",
             f"{'Fronts' if results.manifest.objectives else 'Cost'} by case",
