@@ -11,7 +11,7 @@ from typing import NamedTuple
 LAYERS = [
     {"__main__"},
     {"cli", "plots", "testing"},
-    {"decisions"},
+    {"bench", "decisions"},
     {"studies"},
     {"solving"},
     {"search", "report"},

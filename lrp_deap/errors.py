@@ -22,6 +22,10 @@ class SlowPartWarning(UserWarning):
     """A part of the search could not be compiled, and runs as plain Python."""
 
 
+class UnfinishedPartWarning(UserWarning):
+    """A user's part was cut off, because it went on after the time was up or after Ctrl-C."""
+
+
 class UnservableError(ValueError):
     """The instance is well formed, but no plan can serve it."""
 
@@ -56,10 +60,10 @@ def notice(text: str) -> None:
     warnings.warn(text, InputWarning, stacklevel=2)
 
 
-def failure(error: Exception, function: Callable[..., object]) -> str:
-    """What a user's function raised, and on which line of its file."""
+def failure(error: BaseException, function: Callable[..., object] | str) -> str:
+    """What a user's function or file raised, and on which line."""
     frames = traceback.extract_tb(error.__traceback__)
-    own_file = getattr(getattr(function, "__code__", None), "co_filename", None)
+    own_file = getattr(getattr(function, "__code__", None), "co_filename", function)
     places = [
         f" at {Path(f.filename).name}, line {f.lineno}" for f in frames if f.filename == own_file
     ]

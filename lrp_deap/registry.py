@@ -3,14 +3,14 @@
 import inspect
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
-from lrp_deap.compiling.dependencies import plain_function
+from lrp_deap.compiling.dependencies import dependency_digest, plain_function
 from lrp_deap.errors import InputError, unknown
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,6 +69,7 @@ class Part:
     bound: bool = False
     matters: Callable[[Any], bool] = bool
     starts: bool = False
+    ignores: tuple[str, ...] = ()
 
     @property
     def built_in(self) -> bool:
@@ -86,6 +87,19 @@ class Part:
     @property
     def supplied(self) -> list[str]:
         return [key for key in SUPPLIED if key in inspect.signature(self.function).parameters]
+
+    @property
+    def fields(self) -> list[str]:
+        """Of a part of the search: the instance's fields, which its further arguments name."""
+        arguments = list(inspect.signature(self.function).parameters.values())
+        return [
+            one.name
+            for one in arguments[3 if self.slot == "move" else 1 :]
+            if self.slot in SEARCH_SLOTS
+            and one.kind is one.POSITIONAL_OR_KEYWORD
+            and one.default is one.empty
+            and one.name not in SUPPLIED
+        ]
 
     @property
     def summary(self) -> str:
@@ -148,6 +162,7 @@ def part(
     bound: bool = False,
     matters: Callable[[Any], bool] = bool,
     starts: bool = False,
+    ignores: Sequence[str] = (),
 ) -> Callable[[Function], Function]:
     """Register a function for a slot, by default under its own name with dashes.
 
@@ -156,34 +171,58 @@ def part(
     to stay below before the step, so that a hopeless one can stop early. `matters` says whether it
     can make a difference on a `Problem`; where not, a ruin or a refinement gets the weight 0.
     A loop that `starts` also makes the first population: it is called for that while
-    `run.population` is empty, with the plan to start from if there is one.
+    `run.population` is empty, with the plan to start from if there is one. A loop names the slots
+    that it `ignores`, so that a setting for one of them is refused.
     """
     if slot not in REGISTRY.parts:
         raise InputError(unknown("slot", slot, REGISTRY.parts))
     if bound and slot != "accept":
         raise InputError(f"bound: is for accept parts, not for {slot}")
-    if starts and slot != "loop":
-        raise InputError(f"starts: is for loops, not for {slot}")
+    if (starts or ignores) and slot != "loop":
+        raise InputError(f"{'starts' if starts else 'ignores'}: is for loops, not for {slot}")
+    for ignored in set(ignores).difference(SLOTS):
+        raise InputError(f"ignores: {unknown('slot', ignored, SLOTS)}")
     if genome not in (None, *get_args(GenomeKind)):
         raise InputError(unknown("kind of genome", genome, get_args(GenomeKind)))
-    usual: GenomeKind = "segments" if slot in ("initialize", *VARYING_SLOTS) else "any"
-    kind = genome or ("sequence" if slot == "encoding" else usual)
+    kind = genome or _usual_genome(slot)
 
     def register(function: Function) -> Function:
         module = sys._getframe(1).f_globals["__name__"]
         if not module.startswith("lrp_deap."):
             registry()  # ours come first, so that a clash is blamed on the newcomer
-        label = name or function.__name__.strip("_").replace("_", "-")
+        label = name or _label(function)
         taken = REGISTRY.parts[slot].get(label)
         # The same module may define it again, as a notebook's cell does when it is rerun.
         if taken and taken.module != module:
             raise InputError(f"a {slot} part named {label!r} exists already; choose another name")
         REGISTRY.parts[slot][label] = Part(
-            slot, label, function, kind, module, bound, matters, starts
+            slot, label, function, kind, module, bound, matters, starts, tuple(ignores)
         )
         return function
 
     return register
+
+
+def adopt(slot: str, function: Callable[..., Any]) -> str:
+    """The name under which a function that a setting gives stands in a slot from now on."""
+    known = registry().parts[slot]
+    for one in (one for one in known.values() if one.function is function):
+        return one.name
+    name = f"{_label(function)}-{dependency_digest(function)[:6]}"
+    module = getattr(function, "__module__", None) or "__main__"
+    known[name] = Part(slot, name, function, _usual_genome(slot), module)
+    return name
+
+
+def _label(function: Callable[..., Any]) -> str:
+    named = function.func if isinstance(function, partial) else function
+    return getattr(named, "__name__", type(named).__name__).strip("_<>").replace("_", "-")
+
+
+def _usual_genome(slot: str) -> GenomeKind:
+    if slot == "encoding":
+        return "sequence"
+    return "segments" if slot in ("initialize", *VARYING_SLOTS) else "any"
 
 
 def register_recipe(path: str | os.PathLike[str]) -> None:

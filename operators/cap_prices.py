@@ -13,7 +13,7 @@ from numpy.random import Generator
 from lrp_deap import Genome, Problem, Run
 from lrp_deap.search import DepotSets, Draft, Search
 
-from .options import PLAIN_PARTS, Floats
+from .options import Floats
 
 _BINDING = 0.97  # of a cap
 _WITHIN_REACH = 1.015  # of a cap; from further off, a search under it would only open depots
@@ -46,7 +46,8 @@ def price_ladder(
         draft = Draft(relaxed, rng)
         for period in range(problem.layout.periods):
             draft.insert(period, prepaid=depots)
-        Search(relaxed, run, rng, *PLAIN_PARTS, pool=False).sweep(draft, _PROBING_STEPS)
+        if search := Search.of_recipe(relaxed, run, rng, pool=False):
+            search.sweep(draft, _PROBING_STEPS)
         if Draft(problem, rng, problem.tours(draft.genome())).strain.max() <= 1:
             break
     return rungs[::-1][:_RUNGS_KEPT]

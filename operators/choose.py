@@ -45,7 +45,10 @@ def adaptive(
 
 @part("choose")
 def bandit(step: Step, *, exploration: Positive = 0.1, decay: Rate = 0.9999) -> tuple[int, int]:
-    """The pair with the highest upper confidence bound on its chance to improve (UCB)."""
+    """The pair with the highest upper confidence bound on its chance to improve (UCB).
+
+    The bound is multiplied by both parts' weights.
+    """
     recreates = len(step.recreate_weights)
     count = len(step.ruin_weights) * recreates
     memory = step.memory(2 * count)
@@ -62,6 +65,7 @@ def bandit(step: Step, *, exploration: Positive = 0.1, decay: Rate = 0.9999) -> 
     for arm in range(count):
         tried = pulls[arm] + 1e-9
         bound = gains[arm] / tried + doubt / math.sqrt(tried)
+        bound *= step.ruin_weights[arm // recreates] * step.recreate_weights[arm % recreates]
         if bound > highest:
             choice, highest = arm, bound
     return choice // recreates, choice % recreates

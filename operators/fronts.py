@@ -11,7 +11,7 @@ import lrp_deap as lrp
 from lrp_deap import Genome, Goal, Individual, Problem, Run, Slot, part
 from lrp_deap.search import Draft, Moves, Search
 
-from .options import OVERLOAD, Floats, OptionalRate, Rate, Size
+from .options import OVERLOAD, REFINEMENTS, Floats, OptionalRate, Rate, Size
 from .route_moves import move_depots
 
 _PRICEABLE = ("emissions", "vehicles", "depots")
@@ -60,19 +60,31 @@ def crowded_tournament(
 
 
 @part("initialize")
-def ends(n: int, *, rng: Generator, problem: Problem, run: Run, share: Rate = 0.4) -> list[Genome]:
-    """The front's ends, each by `memetic`, in a `share` of the budget."""
+def ends(
+    n: int,
+    *,
+    rng: Generator,
+    problem: Problem,
+    run: Run,
+    share: Rate = 0.4,
+    algorithm: str = "memetic",
+) -> list[Genome]:
+    """The front's ends, each by a run of the recipe `algorithm`, in a `share` of the budget."""
     priceable = [name for name in problem.objectives if name in _PRICEABLE]
-    found = _solve(problem, Goal(), share / (1 + len(priceable)), run, rng)
+    found = _solve(algorithm, problem.steered(Goal()), share / (1 + len(priceable)), run, rng)
     for name in priceable:
         cost, value = problem.values(found[0], ["cost", name])
         goal = Goal({name: _OVERRULING * (abs(cost) or 1) / (value or 1)})
-        found[1:1] = _solve(problem, goal, share / (1 + len(priceable)), run, rng)
+        found[1:1] = _solve(
+            algorithm, problem.steered(goal), share / (1 + len(priceable)), run, rng
+        )
     return [found[i % len(found)].clone() for i in range(n)]
 
 
-def _solve(problem: Problem, goal: Goal, share: float, run: Run, rng: Generator) -> list[Genome]:
-    toolbox = lrp.make_toolbox(problem.steered(goal), seed=int(rng.integers(2**31)))
+def _solve(
+    algorithm: str, problem: Problem, share: float, run: Run, rng: Generator
+) -> list[Genome]:
+    toolbox = lrp.make_toolbox(problem, algorithm, seed=int(rng.integers(2**31)))
     budget = run.budget
     usual = (toolbox.recipe.budget.seconds_per_customer or 0) * problem.layout.customers
     limits: dict[str, Any] = {
@@ -90,6 +102,7 @@ def _solve(problem: Problem, goal: Goal, share: float, run: Run, rng: Generator)
     except lrp.Interrupted as interruption:
         result = interruption.result
     run.evaluations += result.evaluations
+    run.calls.update({f"{algorithm}: {label}": count for label, count in result.calls.items()})
     return [
         problem.encode(result.plan),
         *(Genome(one.layout, one.genes) for one in result.population[:3]),
@@ -105,6 +118,7 @@ def along_front(
     run: Run,
     ruin: Annotated[Any, Slot("ruin", several=True)] = "strings",
     recreate: Annotated[Any, Slot("recreate", several=True)] = "greedy",
+    refine: Annotated[Any, Slot("refine", several=True, optional=True)] = REFINEMENTS,
     accept: Annotated[Any, Slot("accept")] = "annealing",
     choose: Annotated[Any, Slot("choose")] = "weighted",
     steps: Size = 60,
@@ -122,7 +136,19 @@ def along_front(
         move_depots(draft, steered, rng)
     moves = Moves(overload=OVERLOAD * (rng.random() < 0.3), new_route_rate=0.05)
     hot = 0.3 * 3 ** rng.uniform(-1, 1)
-    search = Search(steered, run, rng, ruin, recreate, accept, choose, hot, moves=moves, pool=False)
+    search = Search(
+        steered,
+        run,
+        rng,
+        ruin,
+        recreate,
+        accept,
+        choose,
+        hot,
+        moves=moves,
+        pool=False,
+        refine=refine,
+    )
     search.sweep(draft, steps * min(1, problem.layout.customers / 40) / (3 if goal.caps else 1))
     genome.genes, genome.trunks = draft.genome().genes, start.trunks
     genome.trunks = steered.trunks(genome)

@@ -1,15 +1,15 @@
 """Vidal's hybrid genetic search (2022), with the settings of his paper as defaults."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from lrp_deap import Genome, Individual, Problem, Toolbox, Tour, part
+from lrp_deap import Genome, Individual, Problem, Switch, Toolbox, Tour, part
 from lrp_deap.search import DepotSets, LocalSearch
 
 from .moves import ALL_MOVES, MoveList
-from .options import Floats, Rate, Size
+from .options import Floats, Rate, Size, has_depots
 from .subpopulation import Member, Subpopulation, tournament
 
 _PENALTY_EVERY, _RISE, _FALL, _TOLERATED = 100, 1.2, 0.85, 0.05
@@ -17,12 +17,12 @@ _REPAIR_RATE, _REPAIR_FACTOR = 0.5, 10
 _PENALTY_RANGE = 1e-3, 1e4  # times the first
 
 
-@part("loop")
+@part("loop", ignores=("select", "partner", "crossover_rate", "survive"))
 def hybrid_genetic_search(
     toolbox: Toolbox,
     population: list[Individual],
     *,
-    moves: MoveList = ALL_MOVES,
+    moves: MoveList = (*ALL_MOVES, "change-depot"),
     neighbours: Size = 20,
     survivors: Size = 25,
     offspring: Size = 40,
@@ -30,12 +30,17 @@ def hybrid_genetic_search(
     closest: Size = 5,
     feasible_share: Rate = 0.2,
     patience: Size = 20_000,
+    depot_rate: Annotated[Rate, Switch(0.0, has_depots)] = 0.2,
 ) -> list[Individual]:
-    """Vidal's: `offspring` times, cross two giant tours, split, descend, and keep the diverse."""
+    """Vidal's: `offspring` times, cross two giant tours, split, descend, and keep the diverse.
+
+    A child has a parent's depots. At the `depot_rate`, some of them are closed, opened or swapped,
+    as in the genetic algorithm of Lopes, Ferreira and Santos.
+    """
     problem, run, rng = toolbox.problem, toolbox.run, toolbox.rng
     state = run.memory.setdefault("hgs", {"factor": 1.0, "recent": [], "idle": 0, "best": math.inf})
     search = LocalSearch(problem, run, rng, moves, neighbours)
-    first_penalty = _first_penalty(problem)
+    first_penalty, judge = _first_penalty(problem), DepotSets(problem)
     groups = [Subpopulation(survivors, offspring, elite, closest) for _ in ("feasible", "not")]
 
     def educate(child: Genome, depots: list[int]) -> None:
@@ -71,7 +76,10 @@ def hybrid_genetic_search(
         one, other = tournament(groups, rng), tournament(groups, rng)
         child = toolbox.mate(toolbox.clone(one.genome), toolbox.clone(other.genome))[0]
         state["idle"] += 1
-        educate(toolbox.improve(toolbox.mutate(child)[0])[0], (one, other)[rng.integers(2)].depots)
+        depots = (one, other)[rng.integers(2)].depots
+        if judge.matter and rng.random() < depot_rate:
+            depots = np.flatnonzero(judge.nearby(depots, rng).is_open).tolist()
+        educate(toolbox.improve(toolbox.mutate(child)[0])[0], depots)
     search.report()
     return [member.genome for group in groups for member in group.members] or population
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
-import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
@@ -23,6 +22,7 @@ from .cooling import (
 from .moves import ALL_MOVES, MoveList
 from .options import (
     OVERLOAD,
+    REFINEMENTS,
     OptionalRate,
     Positive,
     Rate,
@@ -32,6 +32,7 @@ from .options import (
 )
 from .overrating import fading_factor, search_overrated
 from .pacing import SHORT_PASS, fitted_for_one_plan, share_of_steps
+from .route_moves import keep_to_open_depots
 
 _RUINS = (
     "strings",
@@ -40,7 +41,6 @@ _RUINS = (
     {"use": "road-chain", "weight": 1.0},
 )
 _TIMED_HEAT = 1.5  # windows make a move dearer than its legs
-_REFINEMENTS = ({"use": "reassign-routes", "weight": 0.3},)
 
 
 @part("improve", genome="any")
@@ -78,7 +78,7 @@ def ruin_recreate(
     race_stage: Stage = Stage(),
     ruin: Annotated[Any, Slot("ruin", several=True)] = _RUINS,
     recreate: Annotated[Any, Slot("recreate", several=True)] = "greedy",
-    refine: Annotated[Any, Slot("refine", several=True, optional=True)] = _REFINEMENTS,
+    refine: Annotated[Any, Slot("refine", several=True, optional=True)] = REFINEMENTS,
     moves: Annotated[Any, Slot("move", several=True, optional=True)] = (),
     accept: Annotated[Any, Slot("accept"), Switch("improving")] = "annealing",
     choose: Annotated[Any, Slot("choose"), Switch("weighted")] = "weighted",
@@ -141,21 +141,8 @@ def _cool_further(
 
 
 def _keep_depots_that_suffice(draft: Draft, problem: Problem, run: Run) -> None:
-    """Rising penalties would open another depot before an exact packing is found.
-
-    The race chooses depots, so a set that holds the demand stays while others are feasible.
-    """
-    depots = draft.open_depots
-    if run.best_cost is None and run.generation:
+    """The race chooses depots, so an overfull set stays while others are feasible."""
+    if (run.best_cost is None and run.generation) or len(run.population) == 1:
         return
-    shipped = [draft.shipped(depot) for depot in depots]
-    is_overfull = any(
-        one.max() > problem.depot_capacities[d] for d, one in zip(depots, shipped, strict=True)
-    )
-    if (
-        is_overfull
-        and len(run.population) != 1
-        and np.sum(shipped, axis=0).max() <= problem.depot_capacities[depots].sum()
-    ):
-        for depot in set(range(problem.layout.depots)).difference(depots):
-            draft.limit(depot, 0)
+    if any(draft.shipped(d).max() > problem.depot_capacities[d] for d in draft.open_depots):
+        keep_to_open_depots(draft, problem)

@@ -12,6 +12,7 @@ from lrp_deap import Individual, Toolbox, part
 from .options import Positive, Rate
 
 Population = list[Individual]
+_NOT_IN_DEAP = "partner", "survive"
 
 
 @part("loop")
@@ -48,14 +49,14 @@ def breed(
     return offspring if len(offspring) == len(parents) else []
 
 
-@part("loop")
+@part("loop", ignores=_NOT_IN_DEAP)
 def ea_simple(toolbox: Toolbox, population: Population, *, mutation_rate: Rate = 1) -> Population:
     """DEAP's eaSimple, at the recipe's crossover rate."""
     rates = toolbox.crossover_rate(), mutation_rate
     return _one_generation(algorithms.eaSimple, toolbox, population, *rates)
 
 
-@part("loop")
+@part("loop", ignores=_NOT_IN_DEAP)
 def ea_mu_plus_lambda(
     toolbox: Toolbox, population: Population, *, offspring: Positive = 1
 ) -> Population:
@@ -64,7 +65,7 @@ def ea_mu_plus_lambda(
     return _one_generation(algorithms.eaMuPlusLambda, toolbox, population, *arguments)
 
 
-@part("loop")
+@part("loop", ignores=_NOT_IN_DEAP)
 def ea_mu_comma_lambda(
     toolbox: Toolbox, population: Population, *, offspring: Positive = 2
 ) -> Population:

@@ -91,6 +91,15 @@ def swap_star(plan: Neighbourhood, u: Place, v: Place) -> bool:
     return False
 
 
+@part("move")
+def change_depot(plan: Neighbourhood, u: Place, v: Place) -> bool:
+    """Let u's route begin with u, and leave from the depot of v's route (Vidal and others)."""
+    depot, (route, first) = plan.at(Place(v.route, 0)), u
+    if not plan.first_meeting or (first == 1 and depot == plan.at(Place(route, 0))):
+        return False
+    return plan.attempt_from(depot, route, (piece(route, first), piece(route, 1, first - 1)))
+
+
 def _exchanged(out: Place, new: Place, after: int) -> tuple[Piece, Piece, Piece, Piece, Piece]:
     route, gap = out
     head, tail = piece(route, 1, min(after, gap - 1)), piece(route, max(after, gap) + 1)

@@ -19,7 +19,7 @@ Count = Annotated[int, Field(ge=0, le=10**6)]
 
 
 NEW_ROUTE = -3  # in the place of a route, for `WorkingPlan.best_insertion`
-PLAIN_PARTS = "strings", "greedy", "annealing", "weighted"  # of a search that is only a means
+REFINEMENTS = ({"use": "reassign-routes", "weight": 0.3},)
 OVERLOAD = 0.3  # of an average customer, by which a search may overfill a vehicle on the way
 
 

@@ -6,9 +6,9 @@ from numpy.random import Generator
 from lrp_deap import Problem, Run
 from lrp_deap.search import DepotSchedules, DepotSets, Draft, Moves, Search
 
-from .options import OVERLOAD, PLAIN_PARTS, Mask
+from .options import OVERLOAD, Mask
 
-_SQUEEZE_STEPS = 35  # a customer
+_SQUEEZE_STEPS, _SQUEEZE_REGION = 35, 200  # a customer; customers
 
 
 def move_depots(draft: Draft, problem: Problem, rng: Generator) -> None:
@@ -35,6 +35,15 @@ def _drop_displaced(draft: Draft, period: int, closed: Mask, drawn_away: Mask) -
     draft.drop(period, lost)
 
 
+def keep_to_open_depots(draft: Draft, problem: Problem) -> None:
+    """If they can hold the demand. Rising penalties would open another before they are packed."""
+    depots = draft.open_depots
+    shipped = np.sum([draft.shipped(depot) for depot in depots], axis=0)
+    if depots and shipped.max() <= problem.depot_capacities[depots].sum():
+        for depot in set(range(problem.layout.depots)).difference(depots):
+            draft.limit(depot, 0)
+
+
 def squeeze(draft: Draft, problem: Problem, rng: Generator, run: Run) -> None:
     """Do without a light route, which greedy insertion rarely manages when loads are tight."""
     period = int(rng.integers(problem.layout.periods))
@@ -42,12 +51,17 @@ def squeeze(draft: Draft, problem: Problem, rng: Generator, run: Run) -> None:
         return
     loads = {tour: problem.loads[period, list(tour.customers)] @ tour.shares for tour in tours}
     light = min(tours, key=lambda tour: loads[tour] * rng.uniform(0.7, 1))
-    search = Search(problem, run, rng, *PLAIN_PARTS, cold=0.05, moves=Moves(overload=OVERLOAD))
     around = [
-        tour for tour in draft.around(period, light.customers[0], search.region) if tour != light
+        one for one in draft.around(period, light.customers[0], _SQUEEZE_REGION) if one != light
     ]
-    if sum(problem.capacities[tour.vehicle] - loads[tour] for tour in around) >= loads[light]:
+    if sum(problem.capacities[tour.vehicle] - loads[tour] for tour in around) < loads[light]:
+        return
+    keys = {"cold": 0.05, "region": _SQUEEZE_REGION, "moves": Moves(overload=OVERLOAD)}
+    if search := Search.of_recipe(problem, run, rng, **keys):
         search.dissolve(draft, period, light, _SQUEEZE_STEPS)
+    else:
+        draft.drop(period, [light])
+        draft.insert(period)
 
 
 def rebuild_around(draft: Draft, problem: Problem, rng: Generator, count: int) -> None:

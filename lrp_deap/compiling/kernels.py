@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import _helperlib
 from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
@@ -104,3 +105,9 @@ def _widening(dispatcher: Any) -> Any:
 
     dispatcher.get_call_template = lambda args, kwargs: resolve(tuple(map(widen, args)), kwargs)
     return dispatcher
+
+
+def seed_compiled_code(seed: int) -> None:
+    """Compiled code draws from generators of its own in each thread, which Python's seeds miss."""
+    _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), seed)
+    _helperlib.rnd_seed(_helperlib.rnd_get_py_state_ptr(), seed ^ 1)

@@ -7,8 +7,9 @@ import re
 import secrets
 import sys
 import warnings
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from types import CellType, FunctionType, ModuleType
 from typing import Any
 
@@ -23,8 +24,20 @@ from lrp_deap.compiling.dependencies import (
     plain_function,
 )
 from lrp_deap.compiling.kernels import INTERPRETED, Callback, c_function
+from lrp_deap.compiling.polling import PollingCompiler
 
 _compiled: dict[str, Any] = {}  # by digest: a C function, or why there is none
+_is_caching = ContextVar("is_caching", default=True)
+
+
+@contextmanager
+def without_caching() -> Iterator[None]:
+    """For code that is run only once, and would fill the cache."""
+    token = _is_caching.set(False)
+    try:
+        yield
+    finally:
+        _is_caching.reset(token)
 
 
 class NotCompilableError(Exception):
@@ -42,11 +55,12 @@ def compile_caller(
     subject: str | None,
     *,
     checked: bool = True,
+    polling: bool = False,
 ) -> Any:
     """`source` defines `caller(address) -> float`, which may use `functions` and `names`.
 
     Numba takes globals for constants, so their values are part of the digest. Only code that
-    `make test-bounds` covers may go without `checked` indices.
+    `make test-bounds` covers may go without `checked` indices. With `polling`, loops can be ended.
     """
     functions = {role: plain_function(function) for role, function in functions.items()}
     if INTERPRETED:
@@ -59,9 +73,12 @@ def compile_caller(
         try:
             module = _caller_module(f"lrp_compiled_{key}", source)
             vars(module).update(names)
+            options = {"boundscheck": checked} | (
+                {"pipeline_class": PollingCompiler} if polling else {}
+            )
             for role, function in functions.items():
                 setattr(
-                    module, role, _Twins(function, module.__name__, checked).of(function, set())
+                    module, role, _Twins(function, module.__name__, options).of(function, set())
                 )
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", numba.NumbaWarning)
@@ -77,7 +94,7 @@ def compile_caller(
 def _caller_module(name: str, source: str) -> ModuleType:
     """Numba caches only what has a file, and drops that if the file is ever written again."""
     file = f"<{name}>"
-    if folder := cache_folder():
+    if _is_caching.get() and (folder := cache_folder()):
         path, draft = folder / f"{name}.py", folder / f"{secrets.token_hex(8)}.tmp"
         if not path.exists():
             with suppress(OSError):
@@ -94,8 +111,8 @@ def _caller_module(name: str, source: str) -> ModuleType:
 class _Twins:
     """Copies of a function and of its author's helpers, compiled afresh and with bounds checks."""
 
-    def __init__(self, root: Any, home: str, checked: bool) -> None:
-        self._root, self._home, self._checked = root, home, checked
+    def __init__(self, root: Any, home: str, options: Mapping[str, Any]) -> None:
+        self._root, self._home, self._options = root, home, options
         self._done: dict[Any, Any] = {}
 
     def of(self, value: Any, names: set[str]) -> Any:
@@ -127,7 +144,7 @@ class _Twins:
         # Code from the caches of different processes must not share a symbol.
         twin.__qualname__ = f"{function.__name__}_{self._home}_{len(self._done)}"
         options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        self._done[function] = numba.njit(boundscheck=self._checked, **options)(twin)
+        self._done[function] = numba.njit(**self._options, **options)(twin)
         names = names_in(code)
         values |= {name: self.of(value, names) for name, value in named_values(function).items()}
         for cell, original in zip(cells, function.__closure__ or (), strict=True):

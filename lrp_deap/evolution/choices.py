@@ -13,7 +13,7 @@ from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from lrp_deap.errors import InputError, unknown
 from lrp_deap.model.record import describe
-from lrp_deap.registry import Part, Slot, registry
+from lrp_deap.registry import Part, Slot, adopt, registry
 
 Choice = dict[str, Any]  # `use`, and the value of each of the part's keys
 
@@ -41,6 +41,7 @@ def changed(slot: Slot, base: Any, changes: Mapping[str, Any], place: str) -> An
     for key, value in changes.items():
         options |= {key: value} if key else value if isinstance(value, Mapping) else {"use": value}
     use = options.pop("use", None)
+    use = adopt(slot.name, use) if callable(use) else use
     if isinstance(use, list | tuple) and slot.several and (use or slot.optional):
         base = [changed(Slot(slot.name), None, {"": item}, place) for item in use]
     elif not isinstance(use, str) and (use is not None or base is None):

@@ -3,12 +3,14 @@
 import inspect
 import math
 import reprlib
+from collections import Counter
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
 from lrp_deap.errors import OperatorError, VariantError, failure
 from lrp_deap.evolution.genome import Individual, Layout
+from lrp_deap.evolution.interrupts import call_part
 from lrp_deap.evolution.validity import find_fault
 from lrp_deap.registry import STAGE, VARYING_SLOTS
 
@@ -16,13 +18,22 @@ _SEQUENCES = (tuple, list)
 
 
 class Guard:
-    def __init__(self, slot: str, name: str, function: Callable[..., Any], layout: Layout) -> None:
+    def __init__(
+        self,
+        slot: str,
+        name: str,
+        function: Callable[..., Any],
+        layout: Layout,
+        calls: Counter[str],
+    ) -> None:
+        self._calls, self._label = calls, f"{slot} {name}"
         self._slot, self._function, self._layout = slot, function, layout
         self._culprit, self.__name__ = f"the {slot} operator {name!r}", name
         self.then: Callable[[Any], Any] | None = None
         self.takes_stage = STAGE in inspect.signature(function).parameters
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
+        self._calls[self._label] += 1
         if not self.takes_stage:
             options.pop(STAGE, None)
         if varies := self._slot in VARYING_SLOTS:
@@ -32,7 +43,7 @@ class Guard:
                 if isinstance(one, Individual)
             }
         try:
-            result = self._function(*arguments, **options)
+            result = call_part(self._function, arguments, options)
         except VariantError:
             raise
         except Exception as error:

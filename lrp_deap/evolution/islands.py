@@ -4,7 +4,7 @@ Under a budget of work they move in step, so that the result is the same on any 
 time budget none waits for another.
 """
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ class _Evolver:
         toolbox.rng.bit_generator.state = fresh.bit_generator.state
         with (
             seeded_globals(toolbox),
-            deferred_interrupt(run),
+            deferred_interrupt(run, toolbox.has_users_parts),
             clock.skipping_compilation(),
         ):
             if epoch.state:
@@ -153,6 +153,7 @@ class Archipelago:
                 run.notice(one)
         run.generation = max((state["generation"] for state in states), default=0)
         run.evaluations = sum(state["evaluations"] for state in states)
+        run.calls = sum((Counter(state.get("calls", {})) for state in states), Counter[str]())
         run.parts = {}
         for label, counts in (item for state in states for item in state.get("parts", {}).items()):
             known = run.parts.get(label, {})

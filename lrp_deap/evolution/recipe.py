@@ -1,6 +1,6 @@
 """A recipe: a part for each slot with its options, a population size and a budget."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
@@ -9,9 +9,18 @@ from pydantic import Field
 
 from lrp_deap.errors import InputError, blaming, unknown
 from lrp_deap.evolution.budget import Budget
-from lrp_deap.evolution.choices import by_first_key, changed, checked, complete, listed, parts_in
+from lrp_deap.evolution.choices import (
+    by_first_key,
+    changed,
+    checked,
+    complete,
+    inner_slots,
+    listed,
+    marked,
+    parts_in,
+)
 from lrp_deap.evolution.migration import Migration
-from lrp_deap.registry import SLOTS, Part, Slot, registry
+from lrp_deap.registry import SLOTS, Part, Slot, Switch, registry
 
 Table = dict[str, Any]
 
@@ -19,6 +28,7 @@ BUDGET_KEYS = tuple(Budget.model_fields)
 KEYS = ("population", "encoding", *SLOTS, "islands", "migration", "companions", *BUDGET_KEYS)
 _Islands = Annotated[int, Field(ge=1, le=10_000)]
 _USUAL_LOOP = "generational"
+_OF_A_SEARCH = ("ruin", "recreate", "accept", "choose")
 _GENOMES = {"segments": "three-segment genomes", "keys": "random keys", "sequence": "chromosomes"}
 
 
@@ -91,6 +101,29 @@ class Recipe:
     def has_search(self) -> bool:
         """Whether it runs the compiled search by ruin and recreate."""
         return any(part.slot == "ruin" for part in self.all_parts())
+
+    @property
+    def search_parts(self) -> dict[str, Any]:
+        """By slot, the parts of the first `improve` that ruins and recreates."""
+        for choice in listed(self.parts["improve"]):
+            slots = inner_slots(registry().find("improve", choice["use"]))
+            own = {slot.name: choice[key] for key, slot in slots.items()}
+            if own.keys() >= set(_OF_A_SEARCH):
+                return {slot: own[slot] for slot in _OF_A_SEARCH} | {
+                    "refine": own.get("refine", ())
+                }
+        return {}
+
+    def require_calls(self, slots: Collection[str]) -> None:
+        """Refuse a change to any of these slots that could not take effect."""
+        loop, rate = self.part("loop"), self.parts["crossover_rate"]
+        for slot in (slot for slot in loop.ignores if slot in slots):
+            raise InputError(f"{slot}: cannot take effect, since loop = {loop.name} never calls it")
+        switches = marked(self.part("crossover_rate"), Switch)
+        never_crosses = any(rate[key] == switch.off for key, switch in switches.items())
+        if never_crosses and loop.built_in and "crossover_rate" not in (*slots, *loop.ignores):
+            for slot in (slot for slot in ("partner", "mate") if slot in slots):
+                raise InputError(f"{slot}: cannot take effect while crossover_rate is 0")
 
     def all_parts(self) -> list[Part]:
         """Every part that it runs, those of the search and of companions included."""

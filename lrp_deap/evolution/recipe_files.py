@@ -16,7 +16,7 @@ from lrp_deap.migrations.recipes import (
     with_keys_moved_to_loop,
     without_retired_keys,
 )
-from lrp_deap.registry import registry
+from lrp_deap.registry import SLOTS, registry
 
 Algorithm = str | os.PathLike[str] | Mapping[str, Any] | Recipe | Exact
 
@@ -99,7 +99,9 @@ def _changed(
         return Exact.from_table(dict(changes) or base.to_table())
     table = extend(base.to_table(), changes)
     refuse_retired_keys(without_retired_keys(table) if stored else table)
-    return Recipe.from_table(name, with_keys_moved_to_loop(table))
+    recipe = Recipe.from_table(name, with_keys_moved_to_loop(table))
+    recipe.require_calls([slot for slot in SLOTS if recipe.parts[slot] != base.parts[slot]])
+    return recipe
 
 
 def todays_forms(saved: Mapping[str, Any]) -> list[Recipe]:

@@ -1,5 +1,6 @@
 """The state of a run, as parts and callbacks see it."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 from lrp_deap.evolution.archive import Archive
@@ -43,12 +44,16 @@ class Run:
         success: The share of the latest crossovers whose child beat its parent.
         memory: A dict for plain data that parts keep. Islands and checkpoints carry it.
         parts: By part of the search, its `calls`, `seconds`, `accepted` and `new_bests`.
+        calls: By part of the outer loop, how often it was called.
+        search_parts: By slot, the parts of the search that `improve` has; empty if it has none.
         threads: How many cores the compiled search may use.
         interrupted: Whether Ctrl-C was pressed.
     """
 
     def __init__(self, problem: Problem, population_size: int = 1) -> None:
         self._problem, self.population_size = problem, population_size
+        self.calls = Counter[str]()
+        self.search_parts: dict[str, Any] = {}
         self.restart(Budget(), Clock())
 
     def restart(self, budget: Budget, clock: Clock) -> None:
@@ -62,6 +67,7 @@ class Run:
         self.success = 0.0
         self.memory: dict[str, Any] = {}
         self.parts: dict[str, dict[str, float]] = {}
+        self.calls.clear()  # the toolbox's parts hold it
         self.interrupted = False
         self.forget_best()
 
@@ -105,6 +111,11 @@ class Run:
         """The fittest feasible individual so far, or else the nearest to feasible."""
         assert self._incumbent is not None
         return self._incumbent[1]
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether any individual has been evaluated."""
+        return self._incumbent is not None
 
     def notice(self, individual: Individual) -> None:
         """Keep an evaluated individual if it is the best so far."""

@@ -16,6 +16,7 @@ _COPIED = ("generation", "evaluations", "success", "memory", "parts")
 def capture(toolbox: Toolbox) -> State:
     run = toolbox.run
     return {name: getattr(run, name) for name in _COPIED} | {
+        "calls": dict(run.calls),
         "population": run.population,
         "best": run.best,
         "incumbent": run.incumbent,
@@ -31,6 +32,7 @@ def restore(toolbox: Toolbox, state: State) -> None:
     run = toolbox.run
     for name in _COPIED:
         setattr(run, name, state.get(name, {}))  # a checkpoint of the first release has no `parts`
+    run.calls.update(state.get("calls", {}))
     run.population = [individual.clone() for individual in state["population"]]
     for one in (state["incumbent"], *state.get("front", ())):
         run.notice(one)

@@ -3,6 +3,7 @@
 import inspect
 import random
 import secrets
+import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
+from lrp_deap.compiling.kernels import seed_compiled_code
 from lrp_deap.errors import InputError, OperatorError
 from lrp_deap.evolution.choices import listed
 from lrp_deap.evolution.evaluation import Evaluate
@@ -53,6 +55,8 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         self.problem = problem
         self.run = Run(self.problem, recipe.population)
         self.replaced: dict[str, str] = {}  # the slots that no longer hold the recipe's part
+        self.run.search_parts = recipe.search_parts
+        self._swapped: set[str] = set()  # those of them that do not merely wrap it
         self._recoder = recipe.encoding and Recoder(problem, recipe.encoding)
         self.register("clone", Individual.clone)
         self.register("population", self._population)
@@ -77,13 +81,32 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             super().register(alias, function, *args, **options)
         if alias in (*SLOTS, "evaluate"):
             self.replaced[alias] = name
+            self._swapped.add(alias)
+        if alias == "improve":
+            self.run.search_parts = {}
 
     def decorate(self, alias: str, *decorators: Callable[..., Any]) -> None:
         """As DEAP's. The wrapper is given every keyword argument that the part takes."""
         takes_stage = _takes_stage(getattr(self, alias))
+        unchanged = set(self._swapped), self.run.search_parts
         super().decorate(alias, *decorators)
+        self._swapped, self.run.search_parts = unchanged
         if takes_stage:
             getattr(self, alias).func.takes_stage = True
+
+    @property
+    def has_users_parts(self) -> bool:
+        """Whether any of its parts is not built in."""
+        return bool(self.replaced) or not all(part.built_in for part in self.recipe.all_parts())
+
+    def require_effect(self) -> None:
+        """Refuse a function that was registered in a slot which the loop never calls."""
+        if not {"loop", "crossover_rate"} & self._swapped:
+            self.recipe.require_calls(self._swapped)
+
+    def seed_compiled_parts(self) -> None:
+        """From where `rng` stands, so that a run which is resumed draws the same."""
+        seed_compiled_code(zlib.crc32(repr(self.rng.bit_generator.state).encode()))
 
     def evaluate_all(self, individuals: Sequence[Individual]) -> None:
         """Give a fitness to those that lack one, through `map`, and count all as evaluations."""
@@ -119,7 +142,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     ) -> "partial[Any]":
         wanted = inspect.signature(function).parameters
         supplied = {key: getattr(self, key) for key in SUPPLIED if key in wanted}
-        guard = Guard(slot, name, function, self.problem.layout)
+        guard = Guard(slot, name, function, self.problem.layout, self.run.calls)
         if slot in ("mate", "mutate"):
             guard.then = self._improve_outside_a_run
         return partial(guard, *args, **(supplied | options))
@@ -203,4 +226,5 @@ def make_toolbox(
     toolbox = Toolbox(problem, recipe, seed)
     if seed is not None:
         random.seed(toolbox.seed)
+        toolbox.seed_compiled_parts()
     return toolbox

@@ -21,8 +21,7 @@ from lrp_deap.search.regions.terms import Settings
 from lrp_deap.search.route_pool import RoutePool
 from lrp_deap.search.workspaces import Workspace, workspace_for
 
-_FIRST_BATCH = 50  # steps; a part that runs as Python takes a thousand times as long
-_BATCH = 500  # a few milliseconds, so that the clock and Ctrl-C get their turn
+_FIRST_BATCH, _BATCH = 50, 500  # steps, after which the temperature is set by the clock again
 _WEIGHTS = "penalties"  # in the run's memory, so that a long cooling need not learn them anew
 _SLOWING_RATE = 0.5  # of short searches; some instances need steady penalties, others swinging ones
 _LONGEST_AVERAGE = 1.7  # in legs between customers; those to depots would overheat short routes
@@ -60,8 +59,17 @@ class Search:
     inner_legs: bool = False  # whether the average leaves out the legs to and from depots
     refine: Any = _REFINEMENTS  # parts that follow a step's recreate, with `weight` as chance
     descent: Any = ()  # moves, which are then tried around the customers of every step
-    hard: bool = False  # whether limits are kept wherever they can be, and not penalised
+    hard: bool = False  # whether routes keep their own limits wherever they can, unpenalised
+    exhaustive: bool = False  # whether insertions try every place, and not the near ones first
     unit: float | None = None  # of the temperatures, as a cost, in the place of the average leg
+
+    @classmethod
+    def of_recipe(cls, problem: Problem, run: Run, rng: Generator, **keys: Any) -> "Search | None":
+        """One with the parts that the run's `improve` searches with; None if it has no such parts.
+
+        A part that needs a search as a means takes this one, so that no swapped-out part runs.
+        """
+        return cls(problem, run, rng, **run.search_parts, **keys) if run.search_parts else None
 
     def sweep(
         self, draft: Draft, steps: float, *, progress: Callable[[float], float] | None = None
@@ -74,6 +82,7 @@ class Search:
         """
         whole = Pass(draft, self.region, steps, self.rng)
         threads = min(self.run.threads, whole.regions) or 1
+        threads = threads if self._workspace(0).parts.are_compiled else 1
         workspaces = [self._workspace(number) for number in range(threads)]
         workspaces[0].parts.recall(self.run)
         jobs = [partial(self._work, whole, one, threads, progress) for one in workspaces]
@@ -109,8 +118,7 @@ class Search:
 
     @property
     def _settings(self) -> Settings:
-        moves = self.moves
-        return Settings(moves.removals, moves.new_route_rate, moves.overload, hard=self.hard)
+        return Settings(*self.moves, hard=self.hard, exhaustive=self.exhaustive)
 
     def _workspace(self, number: int) -> Workspace:
         slots = "ruin", "recreate", "accept", "choose", "refine"
@@ -169,12 +177,13 @@ class Search:
         allowed = ((run.budget.seconds or math.inf) - started) * share_of_time
         while done < 1 and allowed > 0 and steps and not run.must_stop:
             batch = min(_BATCH if taken else _FIRST_BATCH, steps - taken)
+            batch = min(batch, max(1, (run.budget.evaluations or 2**62) - run.evaluations))
             progress = step["progress"] = stage(done)
             advance = max(0.0, stage(done + batch / steps) - progress) / batch
             mending = region.mending_temperature if run.best_cost is None else 0.0
             step["temperature"] = max(self.hot * unit * fall**progress, mending)
             with region.rules.watching():
-                parts.take_steps(region.state, batch, fall**advance, advance)
+                batch = parts.take_steps(region.state, batch, fall**advance, advance)
             if walking:
                 region.keep_latest()
             taken += batch

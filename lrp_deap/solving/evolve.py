@@ -51,6 +51,7 @@ class Result:
     lower_bound: float | None = None  # likewise; infinite if no plan can be feasible
     front: list[Individual] = field(default_factory=list, repr=False)  # under several objectives
     instance: Instance | None = field(default=None, repr=False, compare=False)
+    calls: dict[str, int] = field(default_factory=dict, repr=False)  # by slot and part
 
     @property
     def frames(self) -> Frames:
@@ -111,6 +112,7 @@ def choose_budget(asked: Budget, recipe: Recipe | Exact, instance: Instance) -> 
 
 
 def run_toolbox(toolbox: Toolbox, budget: Budget, clock: Clock, conduct: Conduct) -> Result:
+    toolbox.require_effect()
     logbook = tools.Logbook()
     logbook.header = "gen", "evaluations", "seconds", "best"
     toolbox.run.restart(budget, clock)
@@ -131,6 +133,7 @@ def run_toolbox(toolbox: Toolbox, budget: Budget, clock: Clock, conduct: Conduct
             run.population,
             front=run.front,
             instance=toolbox.problem.instance,
+            calls={**run.calls, **{label: int(one["calls"]) for label, one in run.parts.items()}},
         )
         if run.interrupted:
             raise Interrupted(result)
@@ -175,7 +178,7 @@ def _search(
         now = states if islands > 1 else [capture(toolbox)]
         return {"seconds": run.seconds, "logbook": list(logbook), "islands": now}
 
-    with deferred_interrupt(run), closing(steps):
+    with deferred_interrupt(run, toolbox.has_users_parts), closing(steps):
         for _ in steps:
             work: dict[str, Any] = {"gen": run.generation, "evaluations": run.evaluations}
             if run.parts:

@@ -71,5 +71,6 @@ def _repaired(toolbox: Toolbox, tours: list[DatedTour]) -> Individual:
     if problem.assess(draft.genome()).violation:
         usual = load_recipe("memetic").options("improve")
         parts = {slot: usual[slot] for slot in ("ruin", "recreate", "accept", "choose")}
+        parts = toolbox.run.search_parts or parts
         Search(problem, toolbox.run, toolbox.rng, **parts, hot=0.1).sweep(draft, _REPAIR_STEPS)
     return draft.genome()

@@ -141,8 +141,7 @@ def plan_swaps(first: Recipe, second: Recipe, only: Sequence[str]) -> Ablation:
     if not forth:
         ablation.notes.append("The two recipes differ in no key, so there is nothing to swap.")
     if len(differences(first, second)) == 1:  # a swap would only turn each into the other
-        key, own, other, *_ = back[0]
-        ablation.swaps.append(Swap(key=key, host=names[1], variant=names[0], own=own, other=other))
+        _add_swap(ablation, names[0], names[1], back[0])
         return ablation
     for pair in zip(forth, back, strict=True):
         for host, change in zip(names, pair, strict=True):
@@ -156,8 +155,27 @@ def _add_arm(ablation: Ablation, name: str, host: str, change: Change) -> None:
     except InputError as error:
         ablation.notes.append(f"{name} cannot run: {error}.")
         return
-    key, own, other, *_ = ablation.changes[name] = change
-    ablation.swaps.append(Swap(key=key, host=host, variant=name, own=own, other=other))
+    ablation.changes[name] = change
+    _add_swap(ablation, name, host, change)
+
+
+def _add_swap(ablation: Ablation, name: str, host: str, change: Change) -> None:
+    key, own, other, *_ = change
+    one, another = (
+        {found for slot in SLOTS for found in _settings(slot, ablation.recipes[arm].parts[slot])}
+        for arm in (name, host)
+    )
+    parts = tuple(sorted({label for label, _ in one ^ another}))
+    ablation.swaps.append(Swap(key=key, host=host, variant=name, own=own, other=other, parts=parts))
+
+
+def _settings(slot: str, choice: Any) -> Iterator[tuple[str, str]]:
+    """Each part as a run counts its calls, with its own options."""
+    for one in listed(choice):
+        inner = inner_slots(registry().find(slot, one["use"]))
+        yield f"{slot} {one['use']}", repr([item for item in one.items() if item[0] not in inner])
+        for key, inner_slot in inner.items():
+            yield from _settings(inner_slot.name, one[key])
 
 
 def differing_keys(first: Recipe, second: Recipe) -> Iterator[str]:

@@ -16,6 +16,7 @@ from lrp_deap.studies.statistics import SIGNIFICANCE
 from lrp_deap.studies.store import Manifest
 
 TOO_FEW, NO_DIFFERENCE = "too few runs", "no clear difference"
+NEVER_CALLED = "never called"
 Pair = tuple[str, ...]
 
 
@@ -37,11 +38,13 @@ class _Test(NamedTuple):
 
 def compare(cells: list[Cell], manifest: Manifest) -> tuple[list[Row], list[Row]]:
     """The rows of the tests within cases; and across instances, if there are enough of those."""
+    asked = [(cell, pair) for cell in cells for pair in _pairs(cell, manifest)]
     tests = [
         _Test(cell, pair, *statistics.rank_test(*map(cell.scores, pair)))
-        for cell in cells
-        for pair in _pairs(cell, manifest)
+        for cell, pair in asked
+        if _took_effect(cell, pair, manifest)
     ]
+    untested = [_untested(*one) for one in asked if not _took_effect(*one, manifest)]
     leads: dict[Pair, dict[str, list[float]]] = {}
     for test in tests:
         of_pair = leads.setdefault(test.pair, {})
@@ -52,7 +55,23 @@ def compare(cells: list[Cell], manifest: Manifest) -> tuple[list[Row], list[Row]
     )
     within = any(2 * count * test.least_p < SIGNIFICANCE for test in tests)
     across = (1 + within) * len(leads) * 2.0 ** (1 - instances) < SIGNIFICANCE
-    return _within_cases(tests, 1 + across), _across_instances(leads, 1 + within) if across else []
+    overall = _across_instances(leads, 1 + within) if across else []
+    return _within_cases(tests, 1 + across) + untested, overall
+
+
+def _took_effect(cell: Cell, pair: Pair, manifest: Manifest) -> bool:
+    """Not if the two differ only in parts that none of their runs called."""
+    swaps = (one for one in manifest.swaps if {one.variant, one.host} == set(pair))
+    parts = {part for swap in swaps for part in swap.parts}
+    calls = [run.outcome.calls for name in pair for run in cell.runs[name]]
+    called = {label.partition(" #")[0] for own in calls for label, count in own.items() if count}
+    return not (parts and all(calls)) or bool(parts & called)
+
+
+def _untested(cell: Cell, pair: Pair) -> Row:
+    unknown = "change", "change_low", "change_high", "wins", "p", "p_holm", "runs_needed"
+    named = {"algorithm": pair[0], "against": pair[1]}
+    return cell.columns | named | dict.fromkeys(unknown) | {"verdict": NEVER_CALLED}
 
 
 def _pairs(cell: Cell, manifest: Manifest) -> Sequence[Pair]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lrp_deap.errors import counted, some
-from lrp_deap.studies.comparisons import NO_DIFFERENCE, TOO_FEW
+from lrp_deap.studies.comparisons import NEVER_CALLED, NO_DIFFERENCE, TOO_FEW
 from lrp_deap.studies.results import StudyResults
 from lrp_deap.studies.rows import Row
 from lrp_deap.studies.store import Swap
@@ -23,6 +23,8 @@ def find(results: StudyResults) -> Findings:
     cautions = _cautions(results)
     if not any(row["feasible"] for row in results.runs):
         return Findings("No run found a feasible plan.", [], cautions)
+    if results.comparisons and all(row["verdict"] == NEVER_CALLED for row in results.comparisons):
+        return Findings("No verdict: the parts that differ were never called.", [], cautions)
     if len(results.manifest.ablated) == 1:
         return Findings(_omissions_headline(results), _clear_effects(results), cautions)
     if len(results.ranking) < 2:
@@ -67,7 +69,7 @@ def _across(leader: str, row: Row) -> str:
 
 def _omissions_headline(results: StudyResults) -> str:
     tests, name = results.overall or results.comparisons, results.manifest.ablated[0]
-    if all(row["verdict"] == TOO_FEW for row in tests):
+    if all(row["verdict"] in (TOO_FEW, NEVER_CALLED) for row in tests):
         return f"There are too few runs to tell what each part of {name} is worth."
     records = {swap.variant: _record(tests, swap.variant, name) for swap in results.manifest.swaps}
     clauses = [
@@ -117,6 +119,7 @@ def _tally(record: Counter[str]) -> str:
         "worse": "significantly worse",
         NO_DIFFERENCE: NO_DIFFERENCE,
         TOO_FEW: "too few runs for a test",
+        NEVER_CALLED: "no verdict, as the part was never called",
     }
     total = record.total()
     return "; ".join(
@@ -130,7 +133,8 @@ def _clear_effects(results: StudyResults) -> list[str]:
     """Of dozens of omissions, those that matter; the table has them all."""
     clear = {row["algorithm"] for row in results.effects if row["verdict"] in _OPPOSITE}
     swaps = [swap for swap in results.manifest.swaps if swap.variant in clear]
-    rest = len(results.manifest.swaps) - len(swaps)
+    tested = {row["algorithm"] for row in results.effects if row["verdict"] != NEVER_CALLED}
+    rest = len(tested) - len(swaps)
     unclear = f"No effect is shown for {counted(rest, 'other change' if swaps else 'change')}."
     needed = [row["runs_needed"] for row in results.effects if row["runs_needed"]]
     if needed:
@@ -172,6 +176,15 @@ def _cautions(results: StudyResults) -> list[str]:
         )
     if results.overall and not any(entry.seed_offset for entry in results.manifest.entries):
         cautions.append("These cases share their seeds, so read the tests across them with care.")
+    uncalled = [
+        f"{row['algorithm']} on {row['instance']}"
+        for row in results.effects
+        if row["verdict"] == NEVER_CALLED
+    ]
+    if uncalled:
+        cautions.append(
+            f"No verdict, as the changed part was never called: {some(uncalled, 6, '; ')}."
+        )
     if results.missing:
         cautions.append(f"{results.missing} runs are yet to be done.")
     errors = Counter(

@@ -86,7 +86,7 @@ def _warn_of_slow_code(jobs: Sequence[Job]) -> None:
         defaults = {key: parameter.default for key, parameter in part.keys.items()}
         if (
             part.slot in SEARCH_SLOTS
-            and not part.built_in
+            and not (part.built_in or part.fields)
             and Parameter.empty not in defaults.values()
         ):
             compile_part(part, defaults)
@@ -116,6 +116,7 @@ def perform(job: Job) -> Outcome:
         trail=_trail(result),
         front=front,
         parts=part_curves(result.logbook),
+        calls=result.calls,
     )
 
 

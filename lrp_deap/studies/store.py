@@ -41,6 +41,7 @@ class Swap(Record):
     variant: str
     own: str
     other: str
+    parts: tuple[str, ...] = ()  # each with its slot, those that differ between the two
 
 
 class Published(Record):
@@ -83,6 +84,7 @@ class Outcome(Record):
     trail: tuple[tuple[float, float], ...] = ()  # the seconds and the cost of each new best
     front: tuple[tuple[float, ...], ...] = ()
     parts: dict[str, dict[str, list[float]]] = Field(default_factory=dict)  # their counts, likewise
+    calls: dict[str, int] = Field(default_factory=dict)  # of every part; empty where not recorded
 
 
 class Store:

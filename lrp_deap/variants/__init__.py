@@ -29,6 +29,7 @@ from lrp_deap.variants.decisions import (
     Visit,
     Waypoint,
 )
+from lrp_deap.variants.geography import Distances, Positions
 from lrp_deap.variants.hook import SlowVariantWarning
 from lrp_deap.variants.variant import Variant
 from lrp_deap.variants.views import (
@@ -49,6 +50,7 @@ __all__ = [
     "Deliveries",
     "DepotView",
     "Details",
+    "Distances",
     "Facility",
     "Flag",
     "Ids",
@@ -60,6 +62,7 @@ __all__ = [
     "Meter",
     "Number",
     "Patterns",
+    "Positions",
     "Quantities",
     "Quantity",
     "Request",

@@ -83,7 +83,10 @@ class Binding(NamedTuple):
 
 
 def field_arrays(hook: Hook, name: str, instance: Instance) -> BoundField:
-    field = hook.variant.find_field(name)
+    return bound_field(hook.variant.find_field(name), instance)
+
+
+def bound_field(field: Declaration, instance: Instance) -> BoundField:
     records = {"instance": [instance], "vehicles": instance.vehicles}.get(field.on, instance.sites)
     values = [r.declared(field) if r.owner in field.owners else None for r in records]
     bundle, arrays = field.bind(values, instance)

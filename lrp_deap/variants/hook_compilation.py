@@ -67,7 +67,7 @@ def _compile(binding: Binding, view: Any) -> Any:
             dtype = array.dtype.name.replace("bool", "bool_")
             parts.append(_ROW.format(row=row, shape=shape, dtype=dtype) + _OWN.get(field.on, ""))
             row += 1
-        names[f"Bundle{number}"] = bundle
+        names[f"Bundle{number}"] = getattr(bundle, "compiled", bundle)
         reading = f"Bundle{number}({', '.join(parts)})" if bundle else parts[0]
         readings.append(f"field{number} = {reading}")
     # Numba cannot spread a list of mixed arguments, so the calls are written out.

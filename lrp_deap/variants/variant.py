@@ -2,18 +2,19 @@
 
 import sys
 from collections import namedtuple
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lrp_deap.errors import InputError, VariantError, failure, unknown
+from lrp_deap.errors import InputError, VariantError, blaming, failure, unknown
 from lrp_deap.model.declarations import Bound, Declaration, Number
 from lrp_deap.model.extension import Extension
 from lrp_deap.model.instance import DEMAND, RECORDS, Instance
 from lrp_deap.registry import REGISTRY, registry
+from lrp_deap.variants.geography import DistanceField, PositionField
 from lrp_deap.variants.hook import OF_NUMBERS, Function, Hook
 
 BASE_COSTS = ("opening", "operating", "vehicles", "transport", "depreciation", "fuel")
@@ -40,7 +41,17 @@ _ALWAYS = {
     "demand": DEMAND,
     "vehicle": _Numbering("vehicles", key="id"),
     "is_depot": _DepotFlags("sites", key="id"),
+    "position": PositionField("sites", key="id"),
+    "distance": DistanceField("instance", key="name"),
 }
+
+
+def find_field(name: str, own: Mapping[str, Declaration] = {}) -> Declaration:
+    every = (pair for variant in REGISTRY.variants.values() for pair in variant.fields.items())
+    known = _ALWAYS | {key: field for key, field in every if not field.group} | dict(own)
+    if name not in known:
+        raise InputError(unknown("field", name, known))
+    return known[name]
 
 
 class Variant(Extension):
@@ -337,12 +348,9 @@ class Variant(Extension):
                 raise VariantError(f"{hook.title} {failure(error, hook.function)}") from error
 
     def find_field(self, name: str) -> Declaration:
-        """One of its own; another's outside a group; or `demand`, `vehicle` or `is_depot`."""
-        every = (pair for variant in REGISTRY.variants.values() for pair in variant.fields.items())
-        known = _ALWAYS | {key: field for key, field in every if not field.group} | self.fields
-        if name not in known:
-            raise InputError(f"{self.name}: {unknown('field', name, known)}")
-        return known[name]
+        """One of its own; another's outside a group; or one that every instance has."""
+        with blaming(self.name):
+            return find_field(name, self.fields)
 
     def _resource(
         self, fields: Sequence[str], roles: Sequence[str], monotone: bool, cls: Any

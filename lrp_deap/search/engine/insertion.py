@@ -74,7 +74,8 @@ def _list_candidates(state: State) -> None:
         roomy = int((route.size > 0) & (route.load + lightest <= state.terms.largest_load))
         state.candidates[count] = slot
         count, legs = count + roomy, legs + roomy * route.size
-    state.step.candidates, state.step.many_legs = count, legs > _MANY_LEGS
+    state.step.candidates = count
+    state.step.many_legs = legs > _MANY_LEGS and not state.terms.exhaustive
 
 
 @inlined

@@ -89,7 +89,7 @@ def adapt(state: State, advance: float) -> None:
     """Raise a weight while its limits are broken, and lower it while they hold."""
     terms, rate = state.terms, _adaptation_rate(state, advance)
     up, down = 1 + rate * _FEASIBLE_SHARE, 1 - rate * (1 - _FEASIBLE_SHARE)
-    for kind in range(0 if terms.hard else KINDS):
+    for kind in range(SHARED if terms.hard else ROUTES, KINDS):
         penalty = state.penalties[kind]
         weight = penalty.weight * (up if penalty.faults else down)
         penalty.weight = min(max(weight, _LEAST_WEIGHT * terms.cost_unit), terms.highest_penalty)

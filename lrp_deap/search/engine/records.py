@@ -136,8 +136,8 @@ LEG = record_type(
 LOADING = record_type(before=float, after=float, to_go=float, trip=int)
 # A route's sums up to a stop, and those of the same legs driven backwards.
 PREFIX = record_type(
-    stop=int,
-    **dict.fromkeys(("length", "length_back", "load", "shipped", "weight"), float),
+    stop=np.uint64,
+    **dict.fromkeys(("length", "length_back", "load_before", "load", "shipped", "weight"), float),
     **dict.fromkeys(("haul", "haul_back", "risk", "risk_back"), float),
 )
 # The three legs of a route on which a customer makes the shortest detour.
@@ -186,17 +186,19 @@ TERMS = record_type(
     least_per_length=float,
     least_per_haul=float,  # 0 where a detour may be a short cut
     least_fixed=float,
+    exhaustive=bool,  # whether far routes are tried even after a good place nearby
     granular=bool,  # whether insertions are tried only beside a customer's neighbours
     neighbours=int,
     # Limits and units.
     risk_limit=float,
     risk_unit=float,
     load_unit=float,
+    per_load_unit=float,  # its inverse, since dividing is slow
     largest_load=float,
     leeway=float,  # by which a vehicle may be overfull on the way
     cost_unit=float,  # of temperatures and penalties: what an average leg costs
     highest_penalty=float,
-    hard=bool,  # whether penalties stay at the highest
+    hard=bool,  # whether the penalty on routes' own limits stays at the highest
     slowing_penalties=bool,  # whether they adapt ever more slowly as the search cools
     usual_visits=float,  # how many of the visits a plan makes
     largest_limit=float,  # of any vehicle
@@ -218,6 +220,7 @@ TOTALS = record_type(
 STEP = record_type(
     number=int,
     progress=float,
+    deadline=float,  # by `perf_counter`, after which the engine returns to Python
     temperature=float,
     current=float,
     candidate=float,
@@ -275,4 +278,6 @@ PAIR = record_type(
     pieces=int,  # of the first route, in `State.pieces`
     other_pieces=int,
 )
+# How far a descent has come.
+ROUND = record_type(place=int, least=float)  # among the customers; the lowest cost before it
 PIECE = record_type(route=int, first=int, last=int, backwards=bool)

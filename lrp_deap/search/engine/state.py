@@ -31,6 +31,7 @@ class PartTable(Struct):
     rows = array(records.PART)
     options = array(float, 2)
     memory = array(float, 2)
+    fields = array(np.int64, 3)  # where the arrays of those that each part takes lie
     weights = array(float, writable=False)
     first_recreate = single(int)
     first_refinement = single(int)
@@ -51,6 +52,7 @@ class Requests(Struct):
 
 class Descent(Struct):
     pair = single(records.PAIR)
+    round = single(records.ROUND)
     neighbours = single(int)
     pieces = array(records.PIECE)
     prefixes = array(records.PREFIX, 2)  # by route and position

@@ -37,7 +37,7 @@ def keep_if_best(state: State) -> int:
 
 
 @routine
-def _add_up_afresh(state: State) -> None:
+def add_up_afresh(state: State) -> None:
     """Adding and removing a huge cost would leave its rounding error in the total."""
     cost = 0.0
     for slot in range(state.totals.slots):
@@ -79,7 +79,7 @@ def begin(state: State, loose: int) -> None:
     insert_the_rest(state)
     _finish(state)
     end_step(state, 0)
-    _add_up_afresh(state)
+    add_up_afresh(state)
     totals.best_cost = totals.best_excess = math.inf
     keep_if_best(state)
 
@@ -88,7 +88,6 @@ def begin(state: State, loose: int) -> None:
 def take_steps(state: State, steps: int, cooling: float, advance: float) -> None:
     """A step in which a part fails is undone, random numbers and all, so it can be repeated."""
     step, totals = state.step, state.totals
-    _add_up_afresh(state)
     for _ in range(steps):
         random, ruin, recreate = totals.random, step.ruin, step.recreate
         accepted = _step(state)
@@ -102,6 +101,8 @@ def take_steps(state: State, steps: int, cooling: float, advance: float) -> None
         step.number += 1
         step.temperature *= cooling
         step.progress = min(1.0, step.progress + advance)
+        if perf_counter() > step.deadline:
+            return
 
 
 @inlined

@@ -6,13 +6,11 @@ A pair is tried again only after one of its routes has changed, as in Vidal's hy
 import math
 
 from lrp_deap.compiling.kernels import helper, inlined
-from lrp_deap.compiling.memory import call
+from lrp_deap.compiling.memory import call, perf_counter
 from lrp_deap.search.engine.bookkeeping import fleet_of, free_slot
-from lrp_deap.search.engine.penalties import SHARED
+from lrp_deap.search.engine.penalties import SHARED, objective
 from lrp_deap.search.engine.state import NOWHERE, State, below, signed, state_at
-from lrp_deap.search.moves.pieces import has_unseen_terms, sum_up
-
-_PAIRS_AT_ONCE = 2_000_000  # after which it returns, for the clock and for Ctrl-C
+from lrp_deap.search.moves.pieces import has_unseen_terms, least_gain, sum_up
 
 
 def descend_after_step(address: int) -> float:
@@ -24,27 +22,35 @@ def descend_after_step(address: int) -> float:
 
 
 def descend(address: int) -> float:
-    """Returns whether it has reached a local optimum. `step.number` counts its rounds."""
+    """Returns whether it has ended; if not, it goes on at the next call.
+
+    `step.number` counts its rounds. It ends with one that reaches no new low, so that moves which
+    may lose cannot go round in circles.
+    """
     state = state_at(address)
-    order, tested, step, tried = state.descent.order, state.descent.tested, state.step, 0
-    for i in range(0 if step.number else len(order)):
-        j = below(state.totals, i + 1)
-        order[i], tested[len(state.depots) + i] = order[j], -1
-        order[j] = len(state.depots) + i
-    while tried < _PAIRS_AT_ONCE and not (step.failed or state.evaluation.failed):
-        improved = False
-        for customer in order:
+    order, tested, step = state.descent.order, state.descent.tested, state.step
+    current = state.descent.round
+    if step.number == 0:
+        for i in range(len(order)):
+            j = below(state.totals, i + 1)
+            order[i], tested[len(state.depots) + i] = order[j], -1
+            order[j] = len(state.depots) + i
+        step.number, current.place, current.least = 1, 0, math.inf
+    while True:
+        while current.place < len(order):
+            customer, current.place = order[current.place], current.place + 1
             since, tested[customer] = tested[customer], state.totals.changes
-            improved |= _try_customer(state, customer, since, step.number > 0)
-        step.number, tried = step.number + 1, tried + len(order) * state.descent.neighbours
-        if not improved and step.number > 1:
+            _try_customer(state, customer, since, step.number > 1)
+            if step.failed or state.evaluation.failed or perf_counter() > step.deadline:
+                return 0.0
+        if objective(state) > current.least - least_gain(state):
             return 1.0
-    return 0.0
+        step.number, current.place, current.least = step.number + 1, 0, objective(state)
 
 
 @helper
-def _try_customer(state: State, customer: int, since: int, with_new_route: bool) -> bool:
-    visit, pair, improved = state.visits[customer], state.descent.pair, False
+def _try_customer(state: State, customer: int, since: int, with_new_route: bool) -> None:
+    visit, pair = state.visits[customer], state.descent.pair
     state.totals.finds += 1
     count = state.descent.neighbours if visit.route >= 0 else 0
     for neighbour in state.nearest[0, customer, 1 : 1 + count]:
@@ -59,12 +65,11 @@ def _try_customer(state: State, customer: int, since: int, with_new_route: bool)
         moved = _try_moves(state, customer, other.route, other.position)
         if not moved and other.position == 1:
             pair.first_meeting = False
-            moved = _try_moves(state, customer, other.route, 0)
-        improved |= moved
+            _try_moves(state, customer, other.route, 0)
     if with_new_route and visit.route >= 0:
         slot, pair.first_meeting = _empty_route(state, customer), False
-        improved |= slot != NOWHERE and _try_moves(state, customer, slot, 0)
-    return improved
+        if slot != NOWHERE:
+            _try_moves(state, customer, slot, 0)
 
 
 @helper

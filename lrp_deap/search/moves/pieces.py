@@ -41,6 +41,7 @@ def sum_up(state: State, slot: int) -> None:
     for i in range(1, route.size + 1):
         earlier, here, visit = prefixes[i - 1], prefixes[i], state.visits[stops[i]]
         here.stop, here.load = stops[i], earlier.load + visit.load
+        here.load_before = earlier.load
         here.shipped, here.weight = earlier.shipped + visit.shipped, earlier.weight + visit.weight
         here.length = earlier.length + state.distance[stops[i - 1], stops[i]]
         here.length_back = earlier.length_back + state.arriving[stops[i - 1], stops[i]]
@@ -58,7 +59,10 @@ def _join(state: State, slot: int, pieces: Any) -> Sums:
     for piece in pieces:
         prefixes = state.descent.prefixes[piece.route]
         before, first, last = prefixes[piece.first - 1], prefixes[piece.first], prefixes[piece.last]
-        entry, own = last.stop if piece.backwards else first.stop, last.weight - before.weight
+        entry, own = (
+            signed(last.stop if piece.backwards else first.stop),
+            last.weight - before.weight,
+        )
         length += state.distance[here, entry]
         if piece.backwards:
             haul += own * (length + last.length_back) - (last.haul_back - before.haul_back)
@@ -71,7 +75,7 @@ def _join(state: State, slot: int, pieces: Any) -> Sums:
             risk += state.risk[here, entry] + inner
         size, weight = size + piece.last - piece.first + 1, weight + own
         load, shipped = load + last.load - before.load, shipped + last.shipped - before.shipped
-        here = first.stop if piece.backwards else last.stop
+        here = signed(first.stop if piece.backwards else last.stop)
     risk += state.risk[here, depot] if len(state.risk) else 0.0
     return Sums(size, length + state.distance[here, depot], load, shipped, weight, haul, risk)
 
@@ -202,8 +206,11 @@ def _are_the_old_stops(state: State, slot: int, other: int) -> bool:
 
 
 @optional_routine
-def make(state: State, slot: int, other: int, ceiling: float) -> float:
-    """Returns what it adds, or NaN if it loses or repeats a stop. At the ceiling it is undone."""
+def make(state: State, slot: int, other: int, depot: int, ceiling: float) -> float:
+    """Returns what it adds, or NaN if it loses or repeats a stop. At the ceiling it is undone.
+
+    The first route then leaves from `depot`, unless that is NOWHERE.
+    """
     if not _are_the_old_stops(state, slot, other):
         return math.nan
     pair, rows, before = state.descent.pair, state.descent.stops, objective(state)
@@ -219,6 +226,8 @@ def make(state: State, slot: int, other: int, ceiling: float) -> float:
         touch(state, slots[i])
         copy_items(rows[2 + i], state.stops[slots[i]], old_sizes[i] + 1)
         copy_items(state.stops[slots[i], 1:], rows[i, 1:], sums[i].size)
+        if i == 0 and depot != NOWHERE:
+            state.stops[slot, 0] = depot
         number = _vehicle_for(state, slots[i], sums[i])
         number = number if state.vehicles[number].spare > 0 else old_vehicles[i]
         update_route(state, slots[i], sums[i].size, number)

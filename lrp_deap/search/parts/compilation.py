@@ -3,29 +3,33 @@
 import math
 import reprlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from lrp_deap.compiling.kernels import INTERPRETED
+from lrp_deap.compiling.memory import array_at, read_only
 from lrp_deap.compiling.routines import load_routines
 from lrp_deap.compiling.structs import finder
 from lrp_deap.compiling.user_code import NotCompilableError, compile_caller
 from lrp_deap.errors import OperatorError, SlowPartWarning, failure
+from lrp_deap.evolution.interrupts import call_part
 from lrp_deap.registry import Part
 from lrp_deap.search.engine.state import FIRST_RUIN, State, state_at
 from lrp_deap.search.moves import pieces
+from lrp_deap.search.parts.fields import readings
 from lrp_deap.search.parts.neighbourhood import Neighbourhood, Place
 from lrp_deap.search.parts.step import Step
 from lrp_deap.search.parts.working_plan import WorkingPlan
+from lrp_deap.variants.binding import BoundField
 
 _CALLER = """
 def caller(address):
     state = state_at(address)
     step, pair = state.step, state.descent.pair
-    options = state.parts.options[state.step.part]
+    options, fields = state.parts.options[step.part], state.parts.fields[step.part]
     try:
         value = function(view_at(address), {stops}{arguments})
     except Exception:
@@ -48,11 +52,12 @@ _RESULTS = {
 }
 _READINGS = {bool: "options[{}] != 0", int: "int(options[{}])", float: "options[{}]"}
 _NAMES = {"state_at": state_at, "nan": math.nan, "FIRST_RUIN": FIRST_RUIN, "Place": Place}
+_NAMES |= {"np": np, "array_at": array_at, "read_only": read_only}
 _STOPS = "Place(pair.route, pair.position), Place(pair.other_route, pair.other_position), "
 _VIEWS = {view: finder(view) for view in (WorkingPlan, Step, Neighbourhood)}
 
 
-def compile_part(part: Part, options: Mapping[str, Any]) -> Any:
+def compile_part(part: Part, options: Mapping[str, Any], fields: Sequence[BoundField] = ()) -> Any:
     """Something with an `address`, or None if the part must run as Python.
 
     Numbers among the options are read at run time, so that a new value compiles nothing.
@@ -66,13 +71,15 @@ def compile_part(part: Part, options: Mapping[str, Any]) -> Any:
         arguments = [_reading(place, options[key]) for place, key in enumerate(part.keys)]
         source = _CALLER.format(
             stops=_STOPS * (part.slot == "move"),
-            arguments=", ".join(arguments),
+            arguments=", ".join([*readings(fields), *arguments]),
             result=_RESULTS[_kind(part)],
         )
         names = _NAMES | {"view_at": _VIEWS[_view(part)]}
-        subject = None if part.built_in else part.title
+        names |= {f"Bundle{number}": field.bundle for number, field in enumerate(fields)}
+        subject, functions = None if part.built_in else part.title, {"function": part.function}
+        is_foreign = not part.built_in
         return compile_caller(
-            source, names, {"function": part.function}, subject, checked=not part.built_in
+            source, names, functions, subject, checked=is_foreign, polling=is_foreign
         )
     except NotCompilableError as error:
         message = f"{part.title} runs as plain Python, which is many times slower. Why: {error}"
@@ -80,12 +87,13 @@ def compile_part(part: Part, options: Mapping[str, Any]) -> Any:
         return None
 
 
-def run_in_python(part: Part, state: State, options: Mapping[str, Any]) -> float:
+def run_in_python(part: Part, state: State, fields: list[Any], options: Mapping[str, Any]) -> float:
     """What its C function would return, or an error that says where and why."""
     pair = state.descent.pair
     stops = Place(pair.route, pair.position), Place(pair.other_route, pair.other_position)
+    arguments = _view(part)(state), *stops * (part.slot == "move"), *fields
     try:
-        value = part.function(_view(part)(state), *stops * (part.slot == "move"), **options)
+        value = call_part(part.function, arguments, options)
     except Exception as error:
         raise OperatorError(f"{part.title} {failure(error, part.function)}") from error
     kind, ruins = _kind(part), state.parts.first_recreate - FIRST_RUIN

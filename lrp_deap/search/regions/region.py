@@ -62,8 +62,10 @@ class Region:
 
     @weights.setter
     def weights(self, weights: list[float]) -> None:
-        if self.feasible and not self.state.terms["hard"]:
-            self.state.penalties["weight"] = np.multiply(weights, self.state.terms["cost_unit"])
+        if self.feasible:
+            soft = slice(SHARED if self.state.terms["hard"] else ROUTES, None)
+            costs = np.multiply(weights, self.state.terms["cost_unit"])
+            self.state.penalties["weight"][soft] = costs[soft]
 
     def keep_latest(self) -> None:
         """Take the routes that the search stands at for the best, if they are feasible."""
@@ -190,10 +192,10 @@ class Region:
         options = state.requests.options["cost"]
         usual = usual or options.sum() / max(1, np.count_nonzero(options))  # if there is no route
         terms["cost_unit"] = usual or 1e-9 * terms["highest_penalty"]
-        if not terms["hard"]:
-            state.penalties["weight"][SHARED] = terms["cost_unit"]
-            fixed = (vehicles["fixed"] + vehicles["owning"]).max()
-            state.penalties["weight"][[ROUTES, ACCOUNTS]] = 10 * terms["cost_unit"] + fixed
+        state.penalties["weight"][SHARED] = terms["cost_unit"]
+        steep = 10 * terms["cost_unit"] + (vehicles["fixed"] + vehicles["owning"]).max()
+        state.penalties["weight"][ACCOUNTS] = steep
+        state.penalties["weight"][ROUTES] = terms["highest_penalty"] if terms["hard"] else steep
 
 
 def _usual_length(legs: list[Floats]) -> float:

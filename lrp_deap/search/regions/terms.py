@@ -29,7 +29,8 @@ class Settings(NamedTuple):
     new_route_rate: float = 0.02
     overload: float = 0  # in average customers, by which a vehicle may be overfull on the way
     neighbours: int = 20  # that moves pair a customer with
-    hard: bool = False  # whether no limit is ever passed that could be kept
+    hard: bool = False  # whether no limit of a route is ever passed that could be kept
+    exhaustive: bool = False  # whether an insertion tries every place
     slowing_penalties: bool = False  # whether penalties adapt ever more slowly as the search cools
 
 
@@ -98,9 +99,12 @@ def terms_of(
         "least_per_length": vehicles["per_length"].min(),
         "least_per_haul": vehicles["per_haul"].min() * is_metric,
         "least_fixed": vehicles["fixed"].min() - vehicles["owning"].max(),
-        "granular": has_long_routes and not (cut.loose or rules.evaluator or has_empty),
+        "exhaustive": settings.exhaustive,
+        "granular": has_long_routes
+        and not (cut.loose or rules.evaluator or has_empty or settings.exhaustive),
         "neighbours": min(len(visits), round(neighbours * len(visits) / usual)),
         "load_unit": load_unit,
+        "per_load_unit": 1 / load_unit,
         "largest_load": math.inf if by_trip else vehicles["limit"].max() + leeway,
         "largest_limit": vehicles["limit"].max(),
         "leeway": leeway,
