@@ -1,3 +1,5 @@
+from .bench.bench import Bench as Bench, score_part as score_part
+from .bench.trial import Score as Score
 from .compiling.kernels import kernel as kernel
 from .decisions.alternatives import Alternatives as Alternatives, alternatives as alternatives
 from .decisions.candidates import candidates as candidates
@@ -10,6 +12,7 @@ from .errors import (
     InputWarning as InputWarning,
     OperatorError as OperatorError,
     SlowPartWarning as SlowPartWarning,
+    UnfinishedPartWarning as UnfinishedPartWarning,
     UnservableError as UnservableError,
     VariantError as VariantError,
     WorkerError as WorkerError,
