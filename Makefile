@@ -30,6 +30,7 @@ test-mutations: $(READY)
 
 scorecard: $(READY)
 	$(BIN)/python benchmarks/scorecard/run.py $(ARGS)
+	$(BIN)/python benchmarks/scorecard/limits.py
 
 benchmark: $(READY)
 	@test -n "$(INSTANCES)" || { echo "Give the instances' folder: make benchmark INSTANCES=DIR"; exit 2; }

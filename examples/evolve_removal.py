@@ -23,7 +23,7 @@ def evolved(plan):
     reach, priorities = plan.distance(seed, near[-1]) + 1e-9, np.empty(len(near))
     for place, other in enumerate(near):
         distance, noise = plan.distance(seed, other) / reach, plan.random()
-        same_route = float(plan.route_of(other) == plan.route_of(seed))
+        same_route = 1.0 * (plan.route_of(other) == plan.route_of(seed))
         demand = plan.demand(other) / (plan.demand(seed) + plan.demand(other) + 1e-9)
         priorities[place] = {rule}
     for place in np.argsort(priorities)[: 2 + plan.below(15)]:

@@ -86,7 +86,7 @@ def _solve(
 ) -> list[Genome]:
     toolbox = lrp.make_toolbox(problem, algorithm, seed=int(rng.integers(2**31)))
     budget = run.budget
-    usual = (toolbox.recipe.budget.seconds_per_customer or 0) * problem.layout.customers
+    usual = toolbox.recipe.budget.for_instance(problem.instance).seconds or 0
     limits: dict[str, Any] = {
         "seconds": budget.seconds
         and min(share * budget.seconds, max(usual, share * budget.seconds / 3)),

@@ -3,20 +3,23 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import chain, cycle, islice, product
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.random import Generator
 
-from lrp_deap import Genome, Keys, Problem, Run, part
-from lrp_deap.search import DepotSchedules, DepotSet, DepotSets, Draft
+from lrp_deap import Genome, Keys, Problem, Run, Switch, part
+from lrp_deap.search import DepotSchedules, DepotSet, DepotSets, Draft, Search
 
 from .cap_prices import price_ladder
 from .construction import Fleet, add_routes, first_routes, rank_fleets
+from .entrants import Ranking
+from .options import has_depots
 from .pacing import affordable_plans
-from .route_moves import insert_by_schedule, schedule_of
+from .route_moves import insert_by_schedule, keep_to_open_depots, schedule_of
 
 _STAGE_SHARE = 0.08  # of the time left, for ranking the sets, and again for their routes
+_BRIEFLY = 10  # steps a visit
 _MOST_INSERTED = 400  # visits; with more, greedy insertion starts too far behind savings
 
 
@@ -33,8 +36,18 @@ def random_keys(n: int, *, rng: Generator, problem: Problem) -> list[Keys]:
 
 
 @part("initialize")
-def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Genome]:
-    """First routes from each of the most promising depot sets; fewer when time is short."""
+def depot_sets(
+    n: int,
+    *,
+    rng: Generator,
+    problem: Problem,
+    run: Run,
+    learn: Annotated[bool, Switch(False, has_depots)] = True,
+) -> list[Genome]:
+    """First routes from each of the most promising depot sets; fewer when time is short.
+
+    To `learn`, each is searched briefly, and its cost corrects the ranking of the rest.
+    """
     island, n = run.island, affordable_plans(problem, run, n)
     is_large = problem.visits.sum() > _MOST_INSERTED
     # Islands rank the sets alike, and each races its share of them.
@@ -43,11 +56,24 @@ def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Ge
     def starts(steered: Problem, share: float, traits: dict[str, Any]) -> Iterator[Genome]:
         judge = DepotSets(steered)
         first = judge.greedy(_hurry_after(0.5 * share, run))
+        fleets = rank_fleets(steered, judge.homes(first), _hurry_after(_STAGE_SHARE * share, run))
+        if learns := learn and judge.matter and n > 1:
+            draft = next(
+                first_routes(steered, ranking, first.is_open, judge.homes(first), fleets[0])
+            )
+            judge = DepotSets(steered, steered.tours(_searched(draft, steered, run, ranking)))
+            first = judge.greedy(_hurry_after(0.5 * share, run))
         sets = judge.promising(first, ranking, _hurry_after(_STAGE_SHARE * share, run))
-        fleets = rank_fleets(steered, judge.homes(sets[0]), _hurry_after(_STAGE_SHARE * share, run))
-        for depots, fleet in islice(_pairs(sets, fleets, is_large), island.number, None, island.of):
+        pairs = islice(_pairs(sets, fleets, is_large), island.number, None, island.of)
+        entrants = Ranking(sets[island.number :: island.of] if learns else [])
+        for depots, fleet in pairs:
+            if is_new := bool(entrants) and fleet in (fleets[0], []):
+                depots, fleet = entrants.take(), fleets[0]
             for draft in first_routes(steered, rng, depots.is_open, judge.homes(depots), fleet):
-                genome = draft.genome()
+                genome = _searched(draft, steered, run, rng) if learns else draft.genome()
+                violation, cost = steered.assess(genome)
+                if is_new and not violation:
+                    entrants.learn(depots, cost)
                 genome.traits.update(traits)
                 yield genome
 
@@ -73,8 +99,16 @@ def depot_sets(n: int, *, rng: Generator, problem: Problem, run: Run) -> list[Ge
     rungs = price_ladder(problem, population[0], rng, run, hurry) if n > 1 else []
     sources = [starts(priced, 0.5 / len(rungs), traits) for priced, traits in rungs] or [plain]
     more = max(0, n - len(population))
-    hurry = _hurry_after(_STAGE_SHARE * (2 if rungs else 1), run)
+    hurry = _hurry_after(_STAGE_SHARE * (2 if rungs or learn else 1), run)
     return population + [next(one) for one in islice(cycle(sources), more) if not hurry()]
+
+
+def _searched(draft: Draft, problem: Problem, run: Run, rng: Generator) -> Genome:
+    """Briefly, and from the depots that it has."""
+    keep_to_open_depots(draft, problem)
+    if search := Search.of_recipe(problem, run, rng, pool=False):
+        search.sweep(draft, _BRIEFLY)
+    return draft.genome()
 
 
 def _pairs(

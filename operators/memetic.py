@@ -30,6 +30,7 @@ def memetic(
         improved: Individual = toolbox.improve(child, race_stage=race.stage)[0]
         if best_periods and not race.stage.is_final:
             _take_over(toolbox, improved, records.exchange(problem.genome(improved)))
+        run.note_network(improved)
         return improved
 
     def develop(child: Individual) -> Individual:

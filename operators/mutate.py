@@ -10,7 +10,8 @@ from numpy.random import Generator
 from lrp_deap import Genome, Individual, Problem, Run, Stage, Switch, part
 from lrp_deap.search import DepotSchedules, Draft
 
-from .options import Ints, OptionalRate, Rate, Size, has_depots
+from .fleet_moves import change_fleet
+from .options import Ints, OptionalRate, Rate, Size, has_depots, owns_fleet
 from .route_moves import move_depots, rebuild_around, reshape, squeeze
 
 
@@ -68,18 +69,22 @@ def depot_move(
     rate: Annotated[Rate, Switch(0.0, has_depots)] = 0.3,
     squeeze_rate: OptionalRate = 0.15,
     reshape_rate: Annotated[Rate, Switch(0.0, _may_reshape)] = 0.3,
+    fleet_rate: Annotated[Rate, Switch(0.0, owns_fleet)] = 0.4,
     until: Rate = 1,
 ) -> tuple[Genome]:
-    """Open, close or swap depots; remove a route; or change a depot's size or periods."""
+    """Open, close or swap depots; remove a route; or change a depot's size, periods or fleet."""
     draw = rng.random()
+    buys_or_sells = draw >= rate and owns_fleet(problem) and rng.random() * (1 - rate) < fleet_rate
     is_idle = draw >= rate + squeeze_rate and not (
         draw < rate + squeeze_rate + reshape_rate and _may_reshape(problem)
     )
-    if is_idle or run.progress > until or race_stage.is_final:
+    if (is_idle and not buys_or_sells) or run.progress > until or race_stage.is_final:
         return (genome,)
     draft = Draft(problem, rng, problem.tours(genome))
     if draw < rate:
         move_depots(draft, problem, rng)
+    elif buys_or_sells:
+        change_fleet(draft, problem, rng, run)
     elif draw < rate + squeeze_rate:
         squeeze(draft, problem, rng, run)
     elif not reshape(draft, problem, rng):

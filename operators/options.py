@@ -39,6 +39,10 @@ def has_empty_alternatives(problem: Problem) -> bool:
     return problem.has_empty_alternatives
 
 
+def owns_fleet(problem: Problem) -> bool:
+    return has_periods(problem) and bool(problem.owning_costs.any())
+
+
 def has_vehicle_types(problem: Problem) -> bool:
     return len(problem.capacities) > 1
 

@@ -10,7 +10,9 @@ _LEAST_FIELD = 3  # on one of many islands
 _SECONDS_A_VISIT = 0.004  # the least time that makes one more plan worth racing
 _REQUEST_WEIGHT = 4  # on that, where steps also decide days or quantities
 _MANY_VISITS = 1000  # beyond which a race between whole plans pays less and less
-_STEPS_A_SECOND = 12_000  # of the budget, for one generation, so that a race has ten rounds or more
+_ROUNDS = 10  # that a race has at least
+_USUAL_SPEED = 120_000  # steps a second, unless fewer are measured
+_ENOUGH_TO_TELL = 1000  # steps
 SHORT_PASS = 100  # steps a visit; many beat a long one, as each moves the regions' borders
 _ROUTES_A_REGION, _LARGEST_REGION = 6, 600
 _SHORT_ROUTE, _MOST_HEAT = 20, 3  # stops, beyond which heat grows with a route's size; and how far
@@ -30,7 +32,10 @@ def affordable_plans(problem: Problem, run: Run, wanted: int) -> int:
 def share_of_steps(problem: Problem, run: Run, stage: Stage, steps: int, most: float) -> float:
     """For each visit of one individual."""
     if run.budget.seconds and not stage.is_final:
-        most = min(most, _STEPS_A_SECOND * run.threads * run.budget.seconds)
+        speed = _USUAL_SPEED * run.threads
+        if run.evaluations > _ENOUGH_TO_TELL:
+            speed = min(speed, round(run.evaluations / run.seconds))
+        most = min(most, speed * run.budget.seconds / _ROUNDS)
     plans = len(run.population) or run.population_size
     return float(min(steps, most / max(1, problem.visits.sum())) / plans)
 

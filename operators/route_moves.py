@@ -15,7 +15,8 @@ def move_depots(draft: Draft, problem: Problem, rng: Generator) -> None:
     """Move to a nearby set or schedule, and rebuild the routes that it closes or draws away."""
     if (schedules := DepotSchedules(problem)).matter:
         return _reschedule(draft, problem, schedules, rng)
-    judge, was_open = DepotSets(problem), np.isin(range(problem.layout.depots), draft.open_depots)
+    judge = DepotSets(problem, [draft.tours(period) for period in range(problem.layout.periods)])
+    was_open = np.isin(range(problem.layout.depots), draft.open_depots)
     target = judge.nearby(draft.open_depots, rng)
     opened, closed = target.is_open & ~was_open, was_open & ~target.is_open
     drawn_away = opened[judge.homes(target)]

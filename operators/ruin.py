@@ -157,8 +157,10 @@ def vehicle(plan: WorkingPlan) -> None:
         kind = (plan.vehicle_of(route) + 1 + plan.below(len(plan.vehicles) - 1)) % len(
             plan.vehicles
         )
+        was_full = plan.room(route) < plan.demand(customer)
         if plan.change_vehicle(route, kind):
-            room = plan.room(route)
+            # Where another limit ended the route, the room says nothing about how many will fit.
+            room = plan.room(route) if was_full else min(0.0, plan.room(route))
             for other in plan.routes:
                 _unload(plan, other, customer)
             if room < 0 and plan.random() < _SPLIT_RATE:

@@ -77,7 +77,10 @@ def race(
     for place, (kind, _) in enumerate(shapes):
         if costs[place] <= bar:
             leaders.setdefault(kind, place)
-    chosen = list(leaders.values())[: max(min(2, size), round(size * remaining))]
+    # Every rival set of depots comes before a second number of routes for any.
+    of_sets = {depots: place for (depots, _), place in reversed(leaders.items())}
+    chosen = sorted(leaders.values(), key=lambda place: place not in of_sets.values())
+    chosen = chosen[: max(min(2, size), round(size * remaining))]
     for place, (kind, links) in enumerate(shapes):
         rivals = (shapes[other][1] for other in chosen if shapes[other][0] == kind)
         apart = all(

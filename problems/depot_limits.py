@@ -1,4 +1,4 @@
-"""Some depots must be used, closed or kept, and at most so many may be open."""
+"""Some depots must be used, closed or kept, only so many may be open, or send out routes."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrp_deap import Instance
-from lrp_deap.variants import Choice, Number, Variant
+from lrp_deap.variants import Choice, Number, RouteView, Variant
 
 Flags = NDArray[np.bool_]
 
@@ -15,6 +15,7 @@ variant = Variant(
     "depot-limits",
     status=Choice("depots", ["open", "closed", "kept"]),
     max_depots=Number("instance", default=math.inf, least=1, whole=True),
+    max_routes=Number("depots", default=math.inf, whole=True),
 )
 
 
@@ -39,6 +40,12 @@ def kept_closed(is_open: Flags, status: Any) -> Any:
 def few_enough(is_open: Flags, max_depots: float) -> float:
     """At most max_depots may be open."""
     return int(is_open.sum()) - max_depots
+
+
+@variant.limit(at_most="max_routes", each_depot=True, each_period=True, constant=True)
+def routes(route: RouteView) -> float:
+    """A depot sends out at most max_routes in a period."""
+    return 1.0
 
 
 @variant.validate

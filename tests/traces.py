@@ -16,6 +16,7 @@ import lrp_deap as lrp
 ROOT = Path(__file__).parents[1]
 RECORD = ROOT / "tests/cases/traces.json"
 SCORECARD = ROOT / "benchmarks/scorecard"
+sys.path.append(str(SCORECARD))
 FAMILIES = runpy.run_path(str(SCORECARD / "families.py"))["FAMILIES"]
 _CUSTOMERS = 24
 _SETTINGS = {"population": 2, "improve.most_steps": 120, "loop.partition_every": 0}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import businesses
 import numpy as np
 from numpy.random import Generator
 
@@ -58,6 +59,14 @@ def uneven_depots(rng: Generator) -> Data:
         share = rng.choice([1 / 15, 2 / 9, 1 / 2], p=[0.5, 0.3, 0.2])
         depot["capacity"] = math.ceil(share * total)
         depot["opening_cost"] = round(4000 * share * rng.uniform(0.8, 1.2))
+    return data
+
+
+def route_limits(rng: Generator) -> Data:
+    """Each depot may send out about as many routes as its capacity fills."""
+    data = classic(rng)
+    for depot in data["depots"]:
+        depot["max_routes"] = max(1, round(depot["capacity"] / data["vehicles"][0]["capacity"]))
     return data
 
 
@@ -257,4 +266,6 @@ FAMILIES = {
     "stock": Family(stock, 4),
     "charging": Family(charging, 4),
     "large": Family(large, 8),
+    "route-limits": Family(route_limits, 4),
+    **{kind.__name__: Family(kind, 10) for kind in businesses.KINDS},
 }

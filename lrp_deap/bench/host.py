@@ -3,6 +3,7 @@
 Whatever a candidate does to its copy, the next starts from the same warm state within milliseconds.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -74,6 +75,7 @@ def _serve(line: Connection) -> None:
     except Exception as error:
         line.recv()
         return line.send(error)
+    gc.freeze()  # or each fork's collector would copy all the memory that it looks at
     while line.poll(_IDLE):
         method, arguments, timeout = line.recv()
         work = partial(getattr(trials, method), *arguments)

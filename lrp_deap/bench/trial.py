@@ -80,7 +80,7 @@ class Trials:
 
     def run(self, recipe: Recipe, name: str, seed: int, budget: Budget | None = None) -> Result:
         problem = self.problems[name]
-        budget = budget or self.setup.budget.for_customers(len(problem.instance.customers))
+        budget = budget or self.setup.budget.for_instance(problem.instance)
         return run_toolbox(Toolbox(problem, recipe, seed), budget, Clock(), Conduct(workers=1))
 
     def baseline(self, name: str, seed: int) -> tuple[float, float]:

@@ -22,12 +22,14 @@ def warm_up(trials: Trials) -> None:
 
 
 def _usual_calls(plan: WorkingPlan) -> None:
-    near = plan.nearest(seed := plan.random_customer())
-    keys = np.zeros(len(near)) + np.empty(len(near)).size
+    seed = plan.random_customer()
+    near = plan.nearest(seed)
+    keys, savings = np.empty(len(near)), np.zeros(len(near))
     for place, other in enumerate(near):
-        keys[place] = plan.distance(seed, other) + plan.demand(other) + plan.saving(other)
+        keys[place] = plan.distance(seed, other) + plan.demand(other)
+        savings[place] = plan.saving(other)
         keys[place] += plan.remoteness(other) + plan.random() + plan.below(2) + plan.removals
-    for place in np.argsort(keys)[:2]:
+    for place in np.argsort(keys)[: 2 + np.argmax(savings)]:
         if (route := plan.route_of(near[place])) >= 0 and len(plan.stops(route)):
             plan.remove(near[place])
     for customer in plan.removed[: len(plan.routes)]:

@@ -5,7 +5,8 @@ from lrp_deap.cli.terminal import columns
 from lrp_deap.errors import some
 
 _MOST_VIOLATIONS_SHOWN = 25
-_MOST_ROUTES_SHOWN = 2000
+_MOST_ROUTES_SHOWN = 40
+_MOST_RIVALS_SHOWN = 5
 
 
 def describe_plan(plan: "lrp.Plan", instance: "lrp.Instance") -> str:
@@ -17,6 +18,8 @@ def describe_plan(plan: "lrp.Plan", instance: "lrp.Instance") -> str:
         f"{heading}\n{columns(costs, '<>')}",
         f"Routes\n{_routes(plan, bool(instance.clock))}",
     ]
+    if rivals := _rivals(plan):
+        sections.insert(2, rivals)
     if plan.trunk_routes:
         sections.append(f"Trunk routes\n{_trunks(plan)}")
     if plan.facilities:
@@ -47,6 +50,17 @@ def _depots(plan: "lrp.Plan", instance: "lrp.Instance") -> str:
         name + (f" ({'; '.join(notes[name])})" if notes.get(name) else "")
         for name in plan.open_depots
     )
+
+
+def _rivals(plan: "lrp.Plan") -> str:
+    from lrp_deap.model.rivals import CAVEAT, rivals_of
+
+    rows = [
+        (some(list(one.depots), 12), f"{one.cost:,.2f}", f"{one.above:+.2%}", str(one.searches))
+        for one in rivals_of(plan.run, plan)[:_MOST_RIVALS_SHOWN]
+    ]
+    table = columns([("depots", "cost", "above", "searches"), *rows], "<>>>")
+    return f"Other networks that were routed\n{table}\n  {CAVEAT}" if rows else ""
 
 
 def _routes(plan: "lrp.Plan", clock: bool) -> str:

@@ -156,4 +156,5 @@ def _reason(error: Exception) -> str:
     lines = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()
     preambles = "Failed in", "- Resolution failure"
     telling = (line.strip() for line in lines if line.strip() and not line.startswith(preambles))
-    return next(telling, type(error).__name__)[:200]
+    first = next(telling, type(error).__name__)
+    return (f"{first} {next(telling, '').lstrip('> ')}" if first.endswith(":") else first)[:200]

@@ -71,7 +71,7 @@ class _Searcher:
         record = {
             k: v
             for k, v in result.plan.run.items()
-            if k not in ("convergence", "parts", "optimal", "lower_bound", "bound")
+            if k not in ("convergence", "parts", "networks", "optimal", "lower_bound", "bound")
         }
         plans = [unsteered(self.problem, result.plan) if result.plan.feasible else result.plan]
         plans += (self.problem.decode(one) for _, one in met.values())  # type: ignore[arg-type]

@@ -8,16 +8,18 @@ from pydantic import Field
 
 from lrp_deap.compiling.events import LOADING, listening
 from lrp_deap.model import fields
+from lrp_deap.model.instance import Instance
 from lrp_deap.model.record import Record
 
 
 class Budget(Record):
-    """Limits on a run, which ends at the first that it reaches."""
+    """Limits on a run, which ends at the first that it reaches. The last two add up."""
 
     generations: fields.Count | None = None
     evaluations: Annotated[fields.Count, Field(ge=1)] | None = None
     seconds: fields.Positive | None = None
     seconds_per_customer: fields.Positive | None = None
+    seconds_per_visit: fields.Positive | None = None  # for each demand in each period
 
     @property
     def limits(self) -> dict[str, float]:
@@ -27,17 +29,23 @@ class Budget(Record):
     def is_set(self) -> bool:
         return bool(self.seconds or self.evaluations or self.generations is not None)
 
-    def for_customers(self, customers: int) -> "Budget":
+    def for_instance(self, instance: Instance) -> "Budget":
         """The same limits, with any time given in plain seconds."""
-        if self.seconds_per_customer is None:
+        if not (self.seconds_per_customer or self.seconds_per_visit):
             return self
-        seconds = min(round(self.seconds_per_customer * customers, 9), self.seconds or float("inf"))
-        return self.model_copy(update={"seconds": seconds, "seconds_per_customer": None})
+        customers, periods = instance.customers, range(instance.periods)
+        visits = sum(one.demand_in(period) is not None for one in customers for period in periods)
+        seconds = (self.seconds_per_customer or 0) * len(customers)
+        seconds += (self.seconds_per_visit or 0) * max(1, visits)
+        plain = min(round(seconds, 9), self.seconds or float("inf"))
+        return Budget(generations=self.generations, evaluations=self.evaluations, seconds=plain)
 
     def __str__(self) -> str:
         units = {"seconds": "s", "seconds_per_customer": "s a customer"}
+        units["seconds_per_visit"] = "s a visit"
         limits = self.limits.items()
-        return " or ".join(f"{limit:.10g} {units.get(name, name)}" for name, limit in limits)
+        text = " or ".join(f"{limit:.10g} {units.get(name, name)}" for name, limit in limits)
+        return text.replace("a customer or", "a customer and")
 
 
 class Clock:

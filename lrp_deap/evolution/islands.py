@@ -154,7 +154,9 @@ class Archipelago:
         run.generation = max((state["generation"] for state in states), default=0)
         run.evaluations = sum(state["evaluations"] for state in states)
         run.calls = sum((Counter(state.get("calls", {})) for state in states), Counter[str]())
-        run.parts = {}
+        run.parts, run.networks = {}, {}
+        for depots, found in (item for one in states for item in one.get("networks", {}).items()):
+            run.add_network(depots, *found)
         for label, counts in (item for state in states for item in state.get("parts", {}).items()):
             known = run.parts.get(label, {})
             run.parts[label] = {name: known.get(name, 0) + count for name, count in counts.items()}

@@ -62,6 +62,7 @@ class Problem:
         optional: By period and customer, whether a visit may be left out by itself.
         capacities: By type of vehicle.
         counts: By type of vehicle, how many a period may use.
+        owning_costs: By type of vehicle, what a depot pays for each that it needs at once.
         depot_capacities: By depot; infinite where there is none.
         depot_sizes: By depot, the capacities that it can have.
         opening_costs: By depot, with the operating cost of all periods.
@@ -96,6 +97,7 @@ class Problem:
         self.depot_sizes = [sorted(row[row >= 0].tolist()) for row in self.rules.sizes["limit"]]
         self.due, self.loads = (_read_only(arrays.demands[key]) for key in ("present", "load"))
         self.capacities, self.counts = _read_only(arrays.vehicles["limit"]), _read_only(counts)
+        self.owning_costs = _read_only(arrays.vehicles["owning"])
         self.depot_capacities = _read_only(arrays.depots["limit"])
         self.opening_costs = _read_only(arrays.openings)
         self.timed = bool(self.rules.described.meters)

@@ -46,6 +46,7 @@ class Run:
         parts: By part of the search, its `calls`, `seconds`, `accepted` and `new_bests`.
         calls: By part of the outer loop, how often it was called.
         search_parts: By slot, the parts of the search that `improve` has; empty if it has none.
+        networks: By set of open depots, the least cost that `note_network` was told, and how often.
         threads: How many cores the compiled search may use.
         interrupted: Whether Ctrl-C was pressed.
     """
@@ -68,6 +69,7 @@ class Run:
         self.memory: dict[str, Any] = {}
         self.parts: dict[str, dict[str, float]] = {}
         self.calls.clear()  # the toolbox's parts hold it
+        self.networks: dict[frozenset[int], tuple[float, int]] = {}
         self.interrupted = False
         self.forget_best()
 
@@ -134,6 +136,20 @@ class Run:
         assessment = self._problem.assess(individual)
         if not held or not assessment.violation or assessment < held[0]:
             self._incumbent = assessment, individual.clone()
+
+    def note_network(self, individual: Individual) -> None:
+        """Record what a routed plan's depots cost, if it is feasible, for the result to list."""
+        violation, cost = self._problem.assess(individual)
+        if not violation:
+            depots = frozenset(
+                one.depot for tours in self._problem.tours(individual) for one in tours
+            )
+            self.add_network(depots, cost, 1)
+
+    def add_network(self, depots: frozenset[int], cost: float, searches: int) -> None:
+        """For islands: add what another run has recorded."""
+        least, earlier = self.networks.get(depots, (cost, 0))
+        self.networks[depots] = min(least, cost), earlier + searches
 
     def offer(self, individual: Individual, values: tuple[float, ...]) -> None:
         """Let the `front` have a feasible individual with these values, if none dominates it."""

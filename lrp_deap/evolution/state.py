@@ -10,7 +10,7 @@ import numpy as np
 from lrp_deap.evolution.toolbox import Toolbox
 
 State = dict[str, Any]
-_COPIED = ("generation", "evaluations", "success", "memory", "parts")
+_COPIED = ("generation", "evaluations", "success", "memory", "parts", "networks")
 
 
 def capture(toolbox: Toolbox) -> State:
@@ -31,7 +31,7 @@ def capture(toolbox: Toolbox) -> State:
 def restore(toolbox: Toolbox, state: State) -> None:
     run = toolbox.run
     for name in _COPIED:
-        setattr(run, name, state.get(name, {}))  # a checkpoint of the first release has no `parts`
+        setattr(run, name, state.get(name, {}))  # earlier releases saved fewer
     run.calls.update(state.get("calls", {}))
     run.population = [individual.clone() for individual in state["population"]]
     for one in (state["incumbent"], *state.get("front", ())):

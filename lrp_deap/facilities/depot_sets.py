@@ -1,6 +1,6 @@
 """What parts can ask about sets of depots."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,15 +12,23 @@ from lrp_deap.facilities.set_appraisal import DepotSet, homes_and_regrets
 from lrp_deap.facilities.set_search import greedy_set, nearby_set, promising_sets
 from lrp_deap.model.layouts import Ints
 from lrp_deap.model.network import Numbers
+from lrp_deap.pricing.tour import Tour
 
 
 class DepotSets:
-    """Judges sets of depots without building routes, by a Lagrangian estimate of the driving."""
+    """Judges sets of depots without building routes, by a Lagrangian estimate of the driving.
 
-    def __init__(self, problem: Problem) -> None:
-        if problem not in _estimated:
+    From a plan's `tours` by period, it learns how far a vehicle gets, and what its way costs.
+    """
+
+    def __init__(self, problem: Problem, tours: Sequence[Sequence[Tour]] = ()) -> None:
+        routed = [(period, tour) for period, own in enumerate(tours) for tour in own]
+        if not routed and problem not in _estimated:
             _estimated[problem] = radial_costs(problem)
-        self._rules, (self._radial, self._rows) = problem.rules, _estimated[problem]
+        self._rules = problem.rules
+        self._radial, self._rows = (
+            radial_costs(problem, None, routed) if routed else _estimated[problem]
+        )
 
     @property
     def matter(self) -> bool:

@@ -5,6 +5,7 @@ Lagrangian prices. Routes and customers come whole, which adds to that.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from lrp_deap.model.distances import Floats
 from lrp_deap.model.layouts import Ints, Mask
 from lrp_deap.model.network import Numbers
 from lrp_deap.pricing.arrays import link_risks
+from lrp_deap.pricing.tour import DatedTour
 
 _MOST_CLUSTERS = 3000  # beyond this, neighbours are taken together
 # For each depot, fitted to what searches reach on generated and a few public instances.
@@ -38,11 +40,31 @@ def working_limits(problem: Problem) -> Floats:
     if completion := problem.rules.completion:
         ratio = demands["shipped"].sum() / (demands["load"].sum() or 1) or 1
         limits = np.minimum(limits, min(ratio * completion.most_load, completion.most_shipped))
+    if problem.rules.constant_uses.any():
+        limits = np.minimum(limits, _most_carried(problem))
     return np.asarray(limits)
 
 
-def radial_costs(problem: Problem, period: int | None = None) -> tuple[RadialCosts, Numbers]:
-    """Of all periods, or of one. Also each customer's row in it."""
+def _most_carried(problem: Problem) -> Floats:
+    """By depot, in the busiest period, by as many routes as the constant limits allow."""
+    rules, fleet, demands = problem.rules, problem.arrays.vehicles, problem.rules.usual_demands
+    period = int(demands["shipped"].sum(axis=1).argmax())
+    caps = problem.arrays.caps[rules.caps_of(period, np.arange(problem.layout.depots)[:, None])]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        routes = np.where(
+            rules.constant_uses[period] > 0, caps[:, None] / rules.constant_uses[period], np.inf
+        )
+    ratio = demands["shipped"].sum() / (demands["load"].sum() or 1) or 1
+    return np.asarray(ratio * (routes.min(axis=2) * fleet["limit"] * fleet["trips"]).max(axis=1))
+
+
+def radial_costs(
+    problem: Problem, period: int | None = None, routed: Sequence[DatedTour] = ()
+) -> tuple[RadialCosts, Numbers]:
+    """Of all periods, or of one. Also each customer's row in it.
+
+    A `routed` plan shows how many routes the visits take, and what a unit of length costs.
+    """
     arrays, periods = problem.arrays, slice(None) if period is None else slice(period, period + 1)
     depots = len(arrays.depots)
     demands = problem.rules.usual_demands[periods]
@@ -59,12 +81,22 @@ def radial_costs(problem: Problem, period: int | None = None) -> tuple[RadialCos
     risk = np.median(link_risks(arrays, 0)[-100:, -100:])
     most_stops = max(1.0, arrays.risk_limit / risk - 1) if risk else math.inf
     shares = np.maximum(demands["load"] / fleet["limit"][largest], demands["present"] / most_stops)
-    days = arrays.days[periods]
+    days, per_length = arrays.days[periods], problem.rules.per_length[largest]
+    if routed:
+        routes, per_length = _observed(problem, routed)
+        # Whatever else ends a route early, such as time or a second load, is spread over the visits.
+        visits = (
+            demands["present"]
+            * (problem.visits / np.maximum(1, demands["present"].sum(axis=1)))[:, None]
+        )
+        shares = shares + visits * max(0.0, routes - days @ shares.sum(axis=1)) / (
+            days @ visits.sum(axis=1)
+        )
     trips, weights, needs = (
         np.bincount(rows, amounts, len(sites))
         for amounts in (days @ shares, days @ demands["weight"], required.sum(axis=0))
     )
-    costs = problem.rules.per_length[largest] * trips[:, None] * (out + back)
+    costs = per_length * trips[:, None] * (out + back)
     costs += arrays.per_haul[largest] * weights[:, None] * out
     openings = arrays.openings
     if problem.rules.completion:
@@ -87,6 +119,19 @@ def radial_costs(problem: Problem, period: int | None = None) -> tuple[RadialCos
         visits=max(1.0, float(problem.visits[periods].mean())),
     )
     return radial, rows
+
+
+def _observed(problem: Problem, routed: Sequence[DatedTour]) -> tuple[float, float]:
+    """Over all days: the full routes, and the cost of a unit of length with all that variants add."""
+    arrays, routes, cost, length = problem.arrays, 0.0, 0.0, 0.0
+    for period, tour in routed:
+        drive, vehicle = problem.rules.measure(period, tour), arrays.vehicles[tour.vehicle]
+        hauling = arrays.fuel_price * (drive.fuel - vehicle["fuel_per_length"] * drive.length)
+        routes += (days := arrays.days[period]) * (1 + len(tour.reloads))
+        cost += abs(drive.cost - days * (vehicle["fixed"] + hauling))
+        length += days * drive.length
+    half_empty = sum(arrays.days[period] for period, _ in {(t, tour.depot) for t, tour in routed})
+    return routes - half_empty / 2, cost / (length or 1)
 
 
 def packing_cost(radial: RadialCosts, is_open: Mask, haul: float) -> float:

@@ -18,6 +18,7 @@ class DepotSet(NamedTuple):
     is_open: Mask
     prices: Floats  # Lagrangian, on each depot's capacity
     packing: float  # the part of the estimate that comes from depots being almost full
+    driving: float = 0.0  # and the part that comes from the way to the customers
 
 
 def appraise(radial: RadialCosts, is_open: Mask, prices: Floats, rounds: int) -> DepotSet:
@@ -25,7 +26,7 @@ def appraise(radial: RadialCosts, is_open: Mask, prices: Floats, rounds: int) ->
     haul = estimate(radial, is_open, prices, rounds)
     packing = packing_cost(radial, is_open, haul)
     fixed = (radial.openings[is_open] + radial.last_routes).sum()
-    return DepotSet(float(haul + packing + fixed), is_open, prices, packing)
+    return DepotSet(float(haul + packing + fixed), is_open, prices, packing, haul)
 
 
 def appraise_afresh(radial: RadialCosts, is_open: Mask) -> DepotSet:

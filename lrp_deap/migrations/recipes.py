@@ -101,6 +101,14 @@ def updated_loops(saved: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         yield {"loop": {"use": "memetic"} | {key: usual[key] for key in absent}}
 
 
+def budget_as_saved(
+    limits: dict[str, float], saved: dict[str, float], customers: int
+) -> dict[str, float]:
+    """A run carries on with the default that it began with, which went by the customers alone."""
+    each = limits.get("seconds_per_customer", 0) + limits.get("seconds_per_visit", 0)
+    return saved if saved == {"seconds": round(each * customers, 9)} else limits
+
+
 def _retired_in(table: Mapping[str, Any]) -> Iterator[tuple[Any, str, str, tuple[Any, str]]]:
     for (slot, part), keys in _RETIRED.items():
         for choice in _choices_of(table, slot, part):

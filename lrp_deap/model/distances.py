@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Rounding = Literal["none", "nearest", "up", "down", "tenths", "thousandths"]
+Rounding = Literal["none", "nearest", "up", "down", "tenths", "thousandths", "nearest-tenth"]
 
 EARTH_RADIUS_KM = 6371.0088
 ROUNDINGS: tuple[Rounding, ...] = get_args(Rounding)
@@ -19,6 +19,7 @@ _ROUNDED: dict[Rounding, Callable[[Floats], Floats]] = {
     "down": np.floor,
     "tenths": lambda lengths: np.floor(10 * lengths) / 10,
     "thousandths": lambda lengths: np.floor(1000 * lengths + 0.5) / 1000,
+    "nearest-tenth": lambda lengths: np.floor(10 * lengths + 0.5) / 10,
 }
 
 

@@ -16,7 +16,7 @@ from lrp_deap.model.layouts import Mask
 Numbers = NDArray[np.int64]
 
 _MOST_TABULATED = 1500  # sites, whose matrix is still quicker than computing each leg
-_NONE, _NEAREST, _UP, _DOWN, _TENTHS, _THOUSANDTHS = range(len(ROUNDINGS))
+_NONE, _NEAREST, _UP, _DOWN, _TENTHS, _THOUSANDTHS, _NEAREST_TENTH = range(len(ROUNDINGS))
 
 
 class Network(Struct):
@@ -134,7 +134,8 @@ def _rounded(length: float, rounding: int) -> float:
         return length
     if rounding == _UP:
         return float(np.ceil(length))
-    scale = 10.0 if rounding == _TENTHS else 1000.0 if rounding == _THOUSANDTHS else 1.0
+    in_tenths = rounding == _TENTHS or rounding == _NEAREST_TENTH  # noqa: SIM109
+    scale = 10.0 if in_tenths else 1000.0 if rounding == _THOUSANDTHS else 1.0
     half = 0.0 if rounding == _DOWN or rounding == _TENTHS else 0.5  # noqa: SIM109
     return float(np.floor(scale * length + half) / scale)
 

@@ -33,6 +33,7 @@ from lrp_deap.variants.variant import variants_of
 
 _MOST_REMEMBERED = 100_000  # sets of depots
 _PROBES, _PROBE_SIZE = 30, 6  # routes, and their customers
+_DESCRIBED = "meter", "resource", "succession", "pickup", "trips"
 _UNWATCHED = nullcontext()
 
 
@@ -132,14 +133,13 @@ class Constraints:
 
     def _attach_evaluators(self) -> None:
         arrays = self.arrays
-        kinds = "meter", "resource", "succession", "pickup", "trips", "output", "objective"
-        if self.bindings(*KINDS, *kinds):
+        if self.bindings(*KINDS, *_DESCRIBED, "output", "objective"):
             tables = arrays.vehicles, arrays.days, self.constraints
             facts = {"first_waypoint": arrays.first_waypoint, "has_amounts": self.has_amounts}
             visited, hooks = self.choices.visited, self.bindings(*KINDS)
             self.evaluator = RouteEvaluator(visited, hooks, *tables, facts)
             quick = all(one.hook.meets for one in hooks) and not self.choices.waypoints
-            if hooks and quick and self.evaluator.compiled:
+            if self.asks_hooks and quick and self.evaluator.compiled:
                 self.resources = RouteEvaluator(visited, hooks, *tables, facts)
             if across := self.bindings("across_routes"):
                 self.across = AcrossEvaluator(across, arrays.network.size + 1)
@@ -156,6 +156,26 @@ class Constraints:
     @property
     def has_amounts(self) -> bool:
         return self.choices.has_quantities or bool(self.choices.waypoints)
+
+    @cached_property
+    def asks_hooks(self) -> bool:
+        """Whether the search must ask the hooks about each route, and cannot merely count them."""
+        return not all(one.hook.constant for one in self.bindings(*KINDS))
+
+    @cached_property
+    def follows_routes(self) -> bool:
+        """Whether the search must follow each route, for hooks or for described rules."""
+        return self.asks_hooks or bool(self.bindings(*_DESCRIBED))
+
+    @cached_property
+    def constant_uses(self) -> Floats:
+        """By period, type of vehicle and limit, a route's use of those that are `constant`."""
+        is_constant = [one.hook.constant for one in self.bindings("limit")]
+        uses = np.zeros((*self.arrays.rates.shape, len(is_constant)))
+        for period, vehicle in np.ndindex(uses.shape[:2]) if any(is_constant) else ():
+            self.measure(period, Tour(0, vehicle, (0,)))
+            uses[period, vehicle] = self.uses * is_constant
+        return uses
 
     @cached_property
     def has_reloads(self) -> bool:

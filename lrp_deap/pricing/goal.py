@@ -48,7 +48,7 @@ class Goal:
                 )
                 yield replace(hook, **kind)
             elif name == "vehicles":
-                yield Hook(_STEERING, "limit", routes, True, cap, each_period=True)
+                yield Hook(_STEERING, "limit", routes, True, cap, each_period=True, constant=True)
             elif name == "longest":
                 yield Hook(_STEERING, "resource", _longest(cap))
         for cap in self.on_fuel(instance).caps.values():

@@ -7,6 +7,7 @@ import numpy as np
 
 from lrp_deap.report import decisions
 from lrp_deap.report.colours import RISK_COLOURS
+from lrp_deap.model.rivals import CAVEAT, rivals_of
 from lrp_deap.report.cost_to_serve import METHOD, cost_to_serve
 from lrp_deap.report.drawing import drawing_of
 from lrp_deap.report.itinerary import itinerary
@@ -42,10 +43,27 @@ def plan_html(facts: PlanFacts) -> str:
         stress_summary=stress_summary(facts.stress) if facts.stress else "",
         risk_colours=RISK_COLOURS,
         saving=facts.today and _saving_table(facts.today.rows(plan)),
+        rivals=_rivals_table(facts),
         serving=_serving_tables(facts),
         serving_method=METHOD,
         curve=_curve(facts.convergence),
         search=_search_parts(facts.run.get("parts")),
+    )
+
+
+def _rivals_table(facts: PlanFacts) -> Table:
+    rows = [
+        one._asdict() | {"depots": ", ".join(facts.names.get(name, name) for name in one.depots)}
+        for one in rivals_of(facts.run, facts.plan)
+    ]
+    columns = (
+        Column("depots", "depots"),
+        Column("cost", "cost", "{:,.2f}"),
+        Column("above", "above this plan", "{:+.2%}"),
+        Column("searches", "searches", "{:,d}"),
+    )
+    return Table.of("rivals", "Other networks that were routed", columns, rows)._replace(
+        note=CAVEAT
     )
 
 

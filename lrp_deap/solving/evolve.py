@@ -23,8 +23,10 @@ from lrp_deap.evolution.recipe_files import load_recipe, todays_forms
 from lrp_deap.evolution.run import Run
 from lrp_deap.evolution.state import capture, restore, seeded_globals
 from lrp_deap.evolution.toolbox import Toolbox
+from lrp_deap.migrations.recipes import budget_as_saved
 from lrp_deap.model.instance import Instance, version_1_form
 from lrp_deap.model.plan import Plan
+from lrp_deap.model.rivals import networks_record
 from lrp_deap.parallel.workers import Workers, backend_of, under_scoop, workers_of
 from lrp_deap.plugins import code_digest, files_digest, values_digest
 from lrp_deap.registry import registry
@@ -96,19 +98,27 @@ def evolve(
 ) -> Result:
     """Like `solve`, with a toolbox from `make_toolbox` that you may have edited."""
     asked = Budget(seconds=seconds, generations=generations, evaluations=evaluations)
-    budget = choose_budget(asked, toolbox.recipe, toolbox.problem.instance)
     checkpoints = Checkpoints(checkpoint) if checkpoint else None
+    budget = choose_budget(asked, toolbox.recipe, toolbox.problem.instance, checkpoints)
     conduct = Conduct(callback, start, islands, workers, checkpoints)
     return run_toolbox(toolbox, budget, Clock(), conduct)
 
 
-def choose_budget(asked: Budget, recipe: Recipe | Exact, instance: Instance) -> Budget:
+def choose_budget(
+    asked: Budget,
+    recipe: Recipe | Exact,
+    instance: Instance,
+    checkpoints: Checkpoints | None = None,
+) -> Budget:
     budget = asked if asked.limits else recipe.budget
+    if checkpoints and not asked.limits:
+        saved = dict(checkpoints.run.get("budget", ()))
+        budget = Budget.from_dict(budget_as_saved(budget.limits, saved, len(instance.customers)))
     if isinstance(recipe, Exact):
         Exact.from_table(budget.limits)
     if not budget.limits:
         raise InputError(f"{recipe.name} has no budget; give one of {', '.join(BUDGET_KEYS)}")
-    return budget.for_customers(len(instance.customers))
+    return budget.for_instance(instance)
 
 
 def run_toolbox(toolbox: Toolbox, budget: Budget, clock: Clock, conduct: Conduct) -> Result:
@@ -123,6 +133,8 @@ def run_toolbox(toolbox: Toolbox, budget: Budget, clock: Clock, conduct: Conduct
             if run.parts:  # times would make the plans of one seed differ
                 record["parts"] = part_curves(logbook, timed=bool(budget.seconds))
             plan = no_worse_than(conduct.start, toolbox.decode(run.incumbent), toolbox.problem)
+            if len(run.networks) > 1:
+                record["networks"] = networks_record(toolbox.problem.instance, plan, run.networks)
             plan = plan.model_copy(update={"run": record})
         times, work = (clock.seconds, clock.cpu_seconds), (run.generation, run.evaluations)
         result = Result(

@@ -71,7 +71,7 @@ def solve(
     if checkpoints and isinstance(method, Recipe):
         method = as_stored(method, checkpoints.run.get("recipe"))
     conduct = Conduct(callback, start, islands, workers, checkpoints)
-    budget = choose_budget(asked, method, instance)
+    budget = choose_budget(asked, method, instance, checkpoints)
     if bound := bound and isinstance(method, Recipe):
         with clock.skipping_compilation():
             require_bound(instance)

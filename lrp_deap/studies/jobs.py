@@ -92,7 +92,7 @@ def _runs(
     earlier: Earlier,
     objectives: tuple[str, ...],
 ) -> Iterator[Job]:
-    budget = method.budget.for_customers(len(instance.customers))
+    budget = method.budget.for_instance(instance)
     settings = {key: value for key, value in method.to_table().items() if key not in BUDGET_KEYS}
     parts = method.all_parts() if isinstance(method, Recipe) else []
     code = users_code(parts, [])

@@ -42,6 +42,7 @@ class Hook:
     at_most: str | float = math.inf
     each_depot: bool = False
     each_period: bool = False
+    constant: bool = False  # whether a limit's use goes by period and type of vehicle alone
     shared: str = ""
     parts: tuple[str, ...] = ()
     additive: bool = False

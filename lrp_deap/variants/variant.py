@@ -139,14 +139,19 @@ class Variant(Extension):
         each_depot: bool = False,
         each_period: bool = False,
         monotone: bool = False,
+        constant: bool = False,
     ) -> Function:
-        """Return a route's use of something that the plan has `at_most` a number or field of."""
+        """Return a route's use of something that the plan has `at_most` a number or field of.
+
+        `constant` promises that the use depends on the period and the type of vehicle alone. The
+        search then counts routes, which is several times as fast as asking about each.
+        """
         if isinstance(at_most, str):
             field, owners = self.find_field(at_most), ["instance", *["depots"] * each_depot]
             if not isinstance(field, Number) or field.on not in owners:
                 raise InputError(f"at_most: {at_most} must be a Number on {' or '.join(owners)}")
         scope = {"at_most": at_most, "each_depot": each_depot, "each_period": each_period}
-        return self._hook("limit", None, monotone=monotone, **scope)
+        return self._hook("limit", None, monotone=monotone or constant, constant=constant, **scope)
 
     def meter(self, function: Function | None = None, /, *, shared: str = "") -> Function:
         """Describe a `Meter`. Those of one `shared` name merge, each value at its tightest.

@@ -12,11 +12,13 @@ from lrp_deap.io.benchmarks.electric import read_electric
 from lrp_deap.io.benchmarks.nguyen import read_nguyen, read_two_echelon_prins
 from lrp_deap.io.benchmarks.periodic_prodhon import read_periodic_prodhon
 from lrp_deap.io.benchmarks.prodhon import read_prodhon
+from lrp_deap.io.benchmarks.smio import read_smio
 from lrp_deap.io.benchmarks.vrp import read_solomon, read_vrplib
 from lrp_deap.model.instance import Instance
 
 Reader = Callable[[str, str], Instance]
 _BY_WORDS: dict[str, Reader] = {
+    r"^\s*(ROUTE_FIXED_COST|DISTANCE_FORMAT)\s*:": read_smio,
     r"_SECTION|^\s*DIMENSION\s*:": read_vrplib,
     r"^\s*VEHICLE\s+NUMBER": read_solomon,
     r"\A\s*StringID": read_electric,

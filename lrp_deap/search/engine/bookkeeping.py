@@ -7,8 +7,13 @@ from lrp_deap.compiling.kernels import inlined
 from lrp_deap.compiling.memory import call
 from lrp_deap.compiling.routines import routine
 from lrp_deap.pricing.route_pricing import Drop, price_route, route_cost
-from lrp_deap.search.engine.facilities import book_visit, owning_cost, use_facility
-from lrp_deap.search.engine.penalties import ROUTES, SHARED, book_excess, route_excess
+from lrp_deap.search.engine.facilities import (
+    book_visit,
+    owning_cost,
+    switching_fleet_cost,
+    use_facility,
+)
+from lrp_deap.search.engine.penalties import ROUTES, SHARED, book_excess, draw_on, route_excess
 from lrp_deap.search.engine.state import Sites, State, signed
 
 
@@ -32,6 +37,10 @@ def book(state: State, route: Any, sign: int) -> None:
     if vehicle.owning:
         totals.cost += owning_cost(state, route.depot, route.vehicle, sign)
         state.sent[depot.facility, vehicle.kind, state.periods[vehicle.period]] += sign
+    for limit, used in enumerate(state.constant_uses[route.vehicle]):
+        bucket = state.buckets[state.bucket_of[route.depot, limit]]
+        draw_on(state, bucket, sign * used)
+        totals.cost += sign * used * bucket.price
     vehicle.spare -= sign
     totals.routes += sign
     totals.cost += sign * route.cost
@@ -179,8 +188,7 @@ def switching_cost(state: State, route: Any, number: int) -> float:
     """What it costs to drive a route as it is with another vehicle."""
     vehicle, own = state.vehicles[number], state.vehicles[route.vehicle]
     cost = route_cost(vehicle, route.length, route.haul) - route_cost(own, route.length, route.haul)
-    cost += owning_cost(state, route.depot, number, 1)
-    return float(cost + owning_cost(state, route.depot, route.vehicle, -1))
+    return float(cost + switching_fleet_cost(state, route.depot, route.vehicle, number))
 
 
 @inlined

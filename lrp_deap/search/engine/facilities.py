@@ -8,6 +8,8 @@ from lrp_deap.search.engine.accounts import account_change, transfer
 from lrp_deap.search.engine.penalties import bucket_penalty, draw_on, shared_penalty
 from lrp_deap.search.engine.state import NOWHERE, State
 
+_FORBIDDING = 1e4  # times the highest penalty
+
 
 @inlined
 def use_facility(state: State, number: int, change: int) -> None:
@@ -57,6 +59,33 @@ def owning_cost(state: State, depot: int, number: int, change: int) -> float:
     after = fleet_size(state, facility, vehicle.kind)
     state.sent[facility, vehicle.kind, period] -= change
     return float(vehicle.owning * (after - before))
+
+
+@inlined
+def _buying_cost(state: State, depot: int, number: int) -> float:
+    cost = owning_cost(state, depot, number, 1)
+    return _FORBIDDING * state.terms.highest_penalty if cost and state.terms.fixed_fleet else cost
+
+
+@inlined
+def sending_cost(state: State, depot: int, number: int) -> float:
+    """What a new route adds to the fleet, and to the prices and penalties of constant limits."""
+    added = _buying_cost(state, depot, number)
+    for limit, used in enumerate(state.constant_uses[number]):
+        bucket = state.buckets[state.bucket_of[depot, limit]]
+        added += bucket_penalty(state, bucket, used) + used * bucket.price
+    return added
+
+
+@inlined
+def switching_fleet_cost(state: State, depot: int, old: int, new: int) -> float:
+    """The same for a route that changes its type of vehicle."""
+    added = _buying_cost(state, depot, new) + owning_cost(state, depot, old, -1)
+    for limit in range(state.constant_uses.shape[1]):
+        bucket = state.buckets[state.bucket_of[depot, limit]]
+        more = state.constant_uses[new, limit] - state.constant_uses[old, limit]
+        added += bucket_penalty(state, bucket, more) + more * bucket.price
+    return added
 
 
 @inlined

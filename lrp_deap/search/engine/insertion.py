@@ -19,7 +19,12 @@ from lrp_deap.search.engine.bookkeeping import (
     switching_cost,
     update_route,
 )
-from lrp_deap.search.engine.facilities import facility_cost, opening_cost, owning_cost, serving_cost
+from lrp_deap.search.engine.facilities import (
+    facility_cost,
+    opening_cost,
+    sending_cost,
+    serving_cost,
+)
 from lrp_deap.search.engine.journal import refresh_all, touch
 from lrp_deap.search.engine.leg_prices import Legs, Reach, cheapest_leg
 from lrp_deap.search.engine.penalties import ANY_FAULT, objective, route_excess, route_weight
@@ -162,8 +167,10 @@ def _try_depots(state: State, number: int, ruled_alone: Any) -> None:
             break
         if found.facility == NOWHERE or _is_wanted(state, depot):
             added += vehicle.per_haul * state.visits[customer].weight * out
-            added += opening_cost(state, depot) + owning_cost(state, depot, number, 1)
+            added += opening_cost(state, depot) + sending_cost(state, depot, number)
             added += serving_cost(state, depot, customer)
+            if added >= found.cost + state.terms.slack:
+                continue
             if ruled_alone is None:
                 added += penalty_alone(state, depot, number, state.visits[customer].load, 0.0)
             else:

@@ -9,7 +9,7 @@ from lrp_deap.search.engine.bookkeeping import book, cheapest_vehicle, may_leave
 from lrp_deap.search.engine.facilities import (
     added_depot_cost,
     opening_cost,
-    owning_cost,
+    sending_cost,
     shipping_penalty,
 )
 from lrp_deap.search.engine.journal import touch
@@ -104,7 +104,7 @@ def _best_start(state: State, slot: int, only_depot: int, backwards: bool, best:
         base += shipping_penalty(state, state.depots[number], route.shipped)
         if (only_depot != NOWHERE and number != only_depot) or base >= best.cost:
             continue
-        base += owning_cost(state, number, route.vehicle, 1)
+        base += sending_cost(state, number, route.vehicle)
         if terms.price_depot:
             if i >= _MOST_QUOTED and number != route.depot and only_depot == NOWHERE:
                 continue

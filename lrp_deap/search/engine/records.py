@@ -198,6 +198,7 @@ TERMS = record_type(
     leeway=float,  # by which a vehicle may be overfull on the way
     cost_unit=float,  # of temperatures and penalties: what an average leg costs
     highest_penalty=float,
+    fixed_fleet=bool,  # whether an insertion would rather break any limit than buy a vehicle
     hard=bool,  # whether the penalty on routes' own limits stays at the highest
     slowing_penalties=bool,  # whether they adapt ever more slowly as the search cools
     usual_visits=float,  # how many of the visits a plan makes

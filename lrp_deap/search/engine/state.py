@@ -87,7 +87,7 @@ class State(Struct):
     facilities = array(records.FACILITY)
     depots = array(records.DEPOT)
     vehicles = array(records.VEHICLE)
-    sent = array(np.int64, 3)  # routes by depot's facility, type and period of the instance
+    sent = array(np.int64, 3)  # routes by depot's facility, type and period; then any fixed fleet
     routes = array(records.ROUTE)
     stops = array(np.uint32, 2)  # by route, with the depot at both ends
     legs = array(records.LEG, 2)  # by route; leg i leaves stop i
@@ -119,6 +119,7 @@ class State(Struct):
     buckets = array(records.BUCKET)
     bucket_of = array(np.uint32, 2)  # by depot and limit
     uses = array(float, 2)  # by route and limit
+    constant_uses = array(float, 2)  # by vehicle and limit, where no hook is asked for those
     resource_evaluation = single(EVALUATION)
     resource_states = array(float, 3)  # by route and resource
     extended = array(np.int64)  # by route, the version that those are of

@@ -49,6 +49,8 @@ def add_up_afresh(state: State) -> None:
     for number in range(len(state.sent)):
         for kind in range(state.types):
             cost += state.vehicles[kind].owning * fleet_size(state, number, kind)
+    for bucket in state.buckets[: len(state.buckets) * (state.constant_uses.shape[1] > 0)]:
+        cost += bucket.used * bucket.price
     for account in state.accounts:
         cost += 0.0 if account.is_rule else account.value
     for request in state.requests.rows:

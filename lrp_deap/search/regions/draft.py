@@ -31,6 +31,7 @@ class Draft:
     Attributes:
         prices: By cap of the variants' limits. A cap that has one does not bind in a search.
         lure: A factor, in a search, on the costs of requests' empty alternatives.
+        fleet: None, or by depot and type the vehicles that are paid for. Then no insertion buys more.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class Draft:
         self._needs_are_met = False
         self.prices = np.zeros(len(problem.arrays.caps))
         self.lure = 1.0
+        self.fleet: Ints | None = None
         for period, of_period in enumerate(tours):
             self.add(period, of_period)
         self.totals.unvisited[:] = self._problem.optional & (self.totals.first < 0) & bool(tours)
@@ -223,7 +225,8 @@ class Draft:
         busy: Mask | None = None,
     ) -> Subproblem:
         """For the engine: these tours as a problem of their own, with the depots near a seed."""
-        return self._cutter.cut(periods, seed, tours, placing, self.prices, self.lure, busy)
+        cut = self._cutter.cut(periods, seed, tours, placing, self.prices, self.lure, busy)
+        return cut._replace(fleet=self.fleet)
 
     def settle(self, cut: Subproblem, tours: list[DatedTour]) -> None:
         """For the engine: put what it found in the place of a subproblem's tours."""

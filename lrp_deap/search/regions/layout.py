@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrp_deap.compiling.structs import Records
+from lrp_deap.model.distances import Floats
 from lrp_deap.model.layouts import SHIPMENT
 from lrp_deap.model.network import Numbers
 from lrp_deap.pricing.constraints import Constraints
@@ -63,6 +64,7 @@ def lay_out(
         "editing": editor_of(rules),
     }
     owners = offered[: len(offered) * rules.owns_fleet]
+    sent = cut.sent if cut.fleet is None else np.concatenate([cut.sent, cut.fleet[None]])
     state = State(
         **_route_tables(rules, constraints, slots, width),
         **_following(rules, constraints, stops, width),
@@ -82,12 +84,13 @@ def lay_out(
         facilities=np.concatenate([_facilities(rules, cut), other_facilities]),
         depots=depots,
         vehicles=_vehicles(rules, cut, constraints),
-        sent=np.ascontiguousarray(cut.sent[:, owners].transpose(1, 2, 0)),
+        sent=np.ascontiguousarray(sent[:, owners].transpose(1, 2, 0)),
         removed=np.zeros(len(stops.cells), np.uint32),
         scratch=np.empty(8 * max(width, slots), np.int64),
         constraints=constraints,
         buckets=buckets,
         bucket_of=bucket_of,
+        constant_uses=_constant_uses(rules, cut),
         shipments=np.zeros((0, 0), SHIPMENT) if cut.shipments is None else cut.shipments[offered],
         pools=pools,
     )
@@ -138,7 +141,7 @@ def _route_tables(
         "candidates": np.zeros(2 * slots, np.uint32),
         "leg_prices": np.empty((_LEG_PRICE_ROWS, width)),
         "trials": np.zeros((2, width), np.uint32),
-        "uses": np.zeros((slots, len(rules.arrays.limits) + 1)),
+        "uses": np.zeros((slots, len(rules.arrays.limits) * rules.asks_hooks + 1)),
         "calls": np.zeros((slots, len(rules.choices.waypoints)), bool),
         "resource_states": np.empty((slots, len(resources), 2 * fields * width)),
         "extended": np.full(slots, -1),
@@ -149,7 +152,7 @@ def _following(
     rules: Constraints, constraints: RouteConstraints, stops: Stops, width: int
 ) -> dict[str, Any]:
     """For the rules that variants describe, by the region's own numbers."""
-    if not rules.evaluator:
+    if not (rules.evaluator and rules.follows_routes):
         return {}
     sites, rows = np.zeros(width, np.int64), np.zeros((ROWS, width))
     whole = np.array([rules.evaluator.record], EVALUATION)
@@ -176,7 +179,7 @@ def _across_routes(rules: Constraints, cut: Subproblem, slots: int) -> dict[str,
 
 
 def _constraints(rules: Constraints, stops: Stops, periods: Numbers) -> RouteConstraints:
-    if not rules.evaluator:
+    if not rules.follows_routes:
         return rules.constraints
     sites, days = stops.sites, rules.arrays.days[periods]
     constraints = rules.constraints.cut(periods, sites, stops.periods, sites[: stops.depots])
@@ -243,6 +246,12 @@ def _depots(cut: Subproblem) -> tuple[Records, Records]:
     pools = np.zeros(len(capacities), records.BUCKET)
     pools["cap"] = np.maximum(capacities, 0)
     return depots.ravel(), pools
+
+
+def _constant_uses(rules: Constraints, cut: Subproblem) -> Floats:
+    uses = rules.constant_uses[cut.periods]
+    by_vehicle = uses.reshape(len(cut.periods) * uses.shape[1], uses.shape[2])
+    return np.ascontiguousarray(by_vehicle[:, : 0 if rules.asks_hooks else None])
 
 
 def _buckets(rules: Constraints, cut: Subproblem, stops: Stops) -> tuple[Records, Sites]:

@@ -14,7 +14,7 @@ _NEIGHBOURS = 100
 def savings_apply(rules: Constraints) -> bool:
     """They know a vehicle's capacity and no other rule, and turn routes round at will."""
     arrays, matrix = rules.arrays, rules.arrays.network.matrix
-    ruled = rules.evaluator or rules.choices or rules.has_lone_requests or not rules.returns
+    ruled = rules.follows_routes or rules.choices or rules.has_lone_requests or not rules.returns
     all_roads = arrays.risk_limit == np.inf and not len(arrays.network.roadless)
     return bool(all_roads and not ruled and np.allclose(matrix, matrix.T, rtol=0.2))
 

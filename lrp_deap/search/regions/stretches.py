@@ -16,7 +16,6 @@ from lrp_deap.model.network import Numbers
 from lrp_deap.pricing.arrays import link_risks
 from lrp_deap.pricing.constraints import Constraints
 from lrp_deap.pricing.tour import Tour
-from lrp_deap.variants.evaluator import KINDS
 from lrp_deap.variants.route_constraints import RouteConstraints
 
 Stretches = Mapping[int, tuple[int, ...]]  # by their first customers
@@ -29,7 +28,7 @@ _PIECES = 100  # that the rest is cut into at least, so that a customer can move
 def fold(rules: Constraints, tours: list[Tour], seed: int) -> Stretches:
     """All but the customers nearest to the seed. None where a rule must see every stop."""
     count, network = sum(len(tour.customers) for tour in tours), rules.arrays.network
-    sees_stops = rules.bindings(*KINDS, "succession") or rules.described.irregular
+    sees_stops = rules.asks_hooks or rules.bindings("succession") or rules.described.irregular
     if count <= MOST_UNFOLDED or sees_stops or rules.loads_by_trip or rules.choices:
         return {}
     routed = np.concatenate([tour.customers for tour in tours])

@@ -10,6 +10,7 @@ import numpy as np
 from lrp_deap.choices.choices import Need
 from lrp_deap.compiling.structs import Records
 from lrp_deap.model.distances import Floats
+from lrp_deap.model.layouts import Ints
 from lrp_deap.model.network import Numbers
 from lrp_deap.pricing.completion import DepotTerms
 from lrp_deap.pricing.tour import DatedTour
@@ -36,6 +37,7 @@ class Subproblem(NamedTuple):
     stretches: Stretches
     others: list[DatedTour]  # only where accounts, facilities or costs across routes call for them
     is_whole: bool  # whether it has every cell of its periods
+    fleet: Ints | None = None  # by depot and type, where the owned vehicles are fixed
 
     def folded_cells(self, visits: int) -> Numbers:
         """With each stretch as its first."""

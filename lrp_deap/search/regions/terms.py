@@ -15,7 +15,6 @@ from lrp_deap.search.rules.depot_costs import book_depot, price_depot
 from lrp_deap.search.rules.measures import measure_variants
 from lrp_deap.search.rules.places import find_under_variants
 from lrp_deap.search.rules.waypoints import complete_routes
-from lrp_deap.variants.evaluator import KINDS
 
 _GRANULAR_SIZE = 25  # customers a route, from which trying every leg costs more than it finds
 _NEIGHBOURS = 10  # on whose routes a customer is tried first
@@ -51,7 +50,8 @@ def terms_of(
     by_trip, hauling = rules.loads_by_trip, vehicles["per_haul"].max() > 0
     priced = cut.shipments is not None or bool(cut.depot_terms)
     tracking = len(state.accounts) > 0 or bool(choices.facilities)
-    judged = bool(rules.bindings(*KINDS) and not rules.resources) or rules.described.irregular
+    follows = rules.follows_routes
+    judged = (rules.asks_hooks and not rules.resources) or rules.described.irregular
     is_monotone = rules.monotone("shape", "cost", "rule", "limit") and not rules.across
     slack = 0.0 if is_monotone else math.inf
     rebates = (min(0.0, one["opening"].min()) for one in (state.facilities, state.depots))
@@ -67,8 +67,8 @@ def terms_of(
     is_directed = hauling or len(state.risk) or by_trip
     is_metric = rules.instance.given_distances is None and not by_trip
     functions = {
-        "measure_variants": rules.evaluator and measure_variants,
-        "find_under_variants": rules.evaluator and find_under_variants,
+        "measure_variants": follows and measure_variants,
+        "find_under_variants": follows and find_under_variants,
         "book_depot": priced and book_depot,
         "price_depot": priced and price_depot,
         "reconsider": cut.needs and reconsider,
@@ -91,7 +91,9 @@ def terms_of(
         "careful": judged and bool(costs_unseen),
         "ordered": rules.is_ordered,
         "reversible": state.arriving is state.distance and not is_directed,
-        "remeasured": bool(len(state.buckets) or tracking or choices.waypoints or rules.across),
+        "remeasured": bool(
+            state.uses.shape[1] > 1 or tracking or choices.waypoints or rules.across
+        ),
         "monotone": not (slack or mendable or priced or may_fall),
         "slack": slack,
         "opening_slack": opening_slack,
@@ -101,13 +103,14 @@ def terms_of(
         "least_fixed": vehicles["fixed"].min() - vehicles["owning"].max(),
         "exhaustive": settings.exhaustive,
         "granular": has_long_routes
-        and not (cut.loose or rules.evaluator or has_empty or settings.exhaustive),
+        and not (cut.loose or follows or has_empty or settings.exhaustive),
         "neighbours": min(len(visits), round(neighbours * len(visits) / usual)),
         "load_unit": load_unit,
         "per_load_unit": 1 / load_unit,
         "largest_load": math.inf if by_trip else vehicles["limit"].max() + leeway,
         "largest_limit": vehicles["limit"].max(),
         "leeway": leeway,
+        "fixed_fleet": cut.fleet is not None,
         "hard": settings.hard,
         "slowing_penalties": settings.slowing_penalties,
         "usual_visits": usual,

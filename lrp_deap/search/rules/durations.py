@@ -51,6 +51,32 @@ def least_time_excess(state: State, slot: int, number: int, leg: int, length: fl
 
 
 @inlined
+def least_time_cost(state: State, slot: int, leg: int, length: float) -> float:
+    """By the first meter, which the route pays for its two parts and the visit between them."""
+    kind, timing = state.routes[slot].vehicle, state.durations[slot, 0, leg]
+    meter, constraints = state.constraints.meters[0, kind, 0], state.constraints
+    busy = timing.duration + timing.later_duration + meter.per_length * length
+    return float(
+        meter.price * (busy + constraints.windows[0, kind, 0, state.insertion.customer].per_stop)
+    )
+
+
+@inlined
+def busy_time_cost(state: State, slot: int, kind: int) -> float:
+    """What another vehicle pays at least for a route's legs and stops, and for the one at hand."""
+    constraints, stops, cost = state.constraints, state.stops[slot], 0.0
+    for number in range(state.durations.shape[1]):
+        meter, windows = constraints.meters[0, kind, number], constraints.windows[0, kind, number]
+        busy = windows[state.insertion.customer].per_stop
+        for i in range(1, state.routes[slot].size + 1 if meter.price else 0):
+            leg = state.legs[slot, i - 1].length
+            busy += travel(constraints, meter, stops[i - 1], stops[i], leg)
+            busy += windows[stops[i]].per_stop * (stops[i] < state.sites)
+        cost += meter.price * busy
+    return cost
+
+
+@inlined
 def terms_with_visit(
     state: State, slot: int, number: int, leg: int, length: float
 ) -> tuple[float, float]:

@@ -58,7 +58,7 @@ def _keep_loadings(state: State, slot: int) -> None:
 @inlined
 def _book_uses(state: State, slot: int) -> None:
     """The last column of `uses` is the depot that they are booked under."""
-    route, row, limits = state.routes[slot], state.uses[slot], state.bucket_of.shape[1]
+    route, row, limits = state.routes[slot], state.uses[slot], state.uses.shape[1] - 1
     for limit in range(limits):
         used = uses(state.evaluation)[limit] if route.size else 0.0
         for depot, change in ((int(row[limits]), -row[limit]), (route.depot, used)):

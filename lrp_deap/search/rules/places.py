@@ -8,7 +8,12 @@ import math
 from lrp_deap.compiling.kernels import helper, inlined
 from lrp_deap.search.engine import uses
 from lrp_deap.search.engine.bookkeeping import added_risk, may_leave
-from lrp_deap.search.engine.facilities import opening_cost, owning_cost, serving_cost
+from lrp_deap.search.engine.facilities import (
+    opening_cost,
+    sending_cost,
+    serving_cost,
+    switching_fleet_cost,
+)
 from lrp_deap.search.engine.insertion import (
     is_open_to,
     nth_route,
@@ -22,7 +27,9 @@ from lrp_deap.search.engine.penalties import route_excess, route_weight
 from lrp_deap.search.engine.state import FORCED, NOWHERE, State, signed, state_at, uniform
 from lrp_deap.search.rules import resources
 from lrp_deap.search.rules.durations import (
+    busy_time_cost,
     first_timely_leg,
+    least_time_cost,
     least_time_excess,
     terms_alone,
     terms_with_visit,
@@ -59,6 +66,11 @@ def _offer_legs(state: State, slot: int, kind: int, base: float, least_excess: f
     stops, legs, bar = state.stops[slot], state.legs[slot], found.cost + terms.slack
     arriving, leaving = state.arriving[customer], state.distance[customer]
     timed = uses.is_timed_alike(state, slot, kind) and state.durations.shape[1] > 0
+    paid = timed and route.time_cost > 0 and route.time_excess == 0
+    if state.durations.shape[1] and not timed:
+        base += busy_time_cost(state, slot, kind)
+        if base >= bar:
+            return
     exact = found.careful or kind != route.vehicle
     extended = kind == route.vehicle and state.resource_states.shape[1] > 0
     if not (exact or terms.by_trip or state.durations.shape[1] or (extended and terms.slack)):
@@ -99,6 +111,8 @@ def _offer_legs(state: State, slot: int, kind: int, base: float, least_excess: f
         detour = to + onward - legs[i].length
         added = base + vehicle.per_length * detour
         least = vehicle.per_haul * _added_haul(state, slot, i, detour, to)
+        if paid:
+            least += max(0.0, least_time_cost(state, slot, i, to + onward) - route.time_cost)
         if extended:
             added += state.leg_prices[resources.COSTS, i] - route.hook_cost
             least += penalty * state.leg_prices[resources.EXCESSES, i]
@@ -223,10 +237,9 @@ def _true_price(state: State, slot: int, leg: int, vehicle: int) -> float:
     route, stops, added = state.routes[place], state.stops[place], 0.0
     if is_new:
         stops[0] = leg
-        added = opening_cost(state, leg) + owning_cost(state, leg, vehicle, 1)
+        added = opening_cost(state, leg) + sending_cost(state, leg, vehicle)
     elif vehicle != route.vehicle:
-        added = owning_cost(state, route.depot, vehicle, 1)
-        added += owning_cost(state, route.depot, route.vehicle, -1)
+        added = switching_fleet_cost(state, route.depot, route.vehicle, vehicle)
     position = 0 if is_new else -1 - leg if own_trip else leg
     size = with_customer(state, stops, route.size, position, own_trip)
     if state.calls.shape[1]:
