@@ -4,7 +4,11 @@ from .compiling.kernels import kernel as kernel
 from .decisions.alternatives import Alternatives as Alternatives, alternatives as alternatives
 from .decisions.candidates import candidates as candidates
 from .decisions.comparison import Comparison as Comparison, compare as compare
+from .decisions.explanation import Explanation as Explanation, explain as explain
 from .decisions.front import Front as Front, front as front
+from .decisions.recommendation import Recommendation as Recommendation
+from .decisions.recommending import recommend as recommend
+from .decisions.replay import Replay as Replay, replay as replay
 from .decisions.stress import Stress as Stress, stress as stress
 from .decisions.tuning import Tuning as Tuning, tune as tune
 from .errors import (

@@ -15,6 +15,7 @@ variant = Variant(
     "depot-limits",
     status=Choice("depots", ["open", "closed", "kept"]),
     max_depots=Number("instance", default=math.inf, least=1, whole=True),
+    min_depots=Number("instance", default=0, whole=True),
     max_routes=Number("depots", default=math.inf, whole=True),
 )
 
@@ -42,6 +43,12 @@ def few_enough(is_open: Flags, max_depots: float) -> float:
     return int(is_open.sum()) - max_depots
 
 
+@variant.depots
+def enough(is_open: Flags, min_depots: float) -> float:
+    """At least min_depots must be open."""
+    return min_depots - int(is_open.sum())
+
+
 @variant.limit(at_most="max_routes", each_depot=True, each_period=True, constant=True)
 def routes(route: RouteView) -> float:
     """A depot sends out at most max_routes in a period."""
@@ -53,6 +60,9 @@ def can_be_met(instance: Instance) -> None:
     statuses = [getattr(depot, "status", None) for depot in instance.depots]
     if statuses.count("closed") == len(statuses):
         raise ValueError("depots: every status is closed")
+    most = min(getattr(instance, "max_depots", math.inf), len(statuses) - statuses.count("closed"))
+    if getattr(instance, "min_depots", 0) > most:
+        raise ValueError(f"min_depots: is {instance.min_depots}, but only {most} may be open")
     if (marked := statuses.count("open") + statuses.count("kept")) > getattr(
         instance, "max_depots", math.inf
     ):

@@ -1,16 +1,17 @@
-"""Further loads, such as volume or pallets, each within the vehicle's capacity of that name."""
+"""Further loads, such as volume or pallets, each within the capacities of that name."""
 
 import math
 from difflib import get_close_matches
 from typing import Any
 
 from lrp_deap import Instance
-from lrp_deap.variants import Amounts, Resource, Variant
+from lrp_deap.variants import Amounts, Resource, RouteView, Variant
 
 variant = Variant(
     "dimensions",
     capacities=Amounts("vehicles", default=math.inf),
     amounts=Amounts("customers", by_period=True, of_demand=True),
+    holds=Amounts("depots", default=math.inf, key="capacities"),
 )
 
 
@@ -21,6 +22,24 @@ def loads(capacities: Any, amounts: Any) -> dict[str, Resource]:
         name: Resource(most, per_stop=needs.get(name, 0), each_trip=True, divisible=True)
         for name, most in zip(capacities.names, capacities, strict=True)
     }
+
+
+@variant.limit(at_most="holds", each_depot=True, each_period=True, monotone=True)
+def shipped(route: RouteView, amounts: Any) -> float:
+    total = 0.0
+    for customer in route.customers:
+        total += amounts[customer]
+    return total
+
+
+@variant.validate
+def depots_can_count(instance: Instance) -> None:
+    needed = {name for customer in instance.customers for name in getattr(customer, "amounts", ())}
+    for depot in (depot for depot in instance.depots if hasattr(depot, "capacities")):
+        for name in depot.capacities.keys() - needed:
+            raise ValueError(f"depots.{depot.id}.capacities: no customer has an amount of {name!r}")
+        if any(variant.name == "split-deliveries" for variant in instance.active_variants):
+            raise ValueError("a depot's capacities cannot go with split-deliveries")
 
 
 @variant.validate

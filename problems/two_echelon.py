@@ -5,6 +5,7 @@ The upper echelon is the same problem again: plants are its depots, and depots i
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -62,7 +63,57 @@ variant = Variant(
     "two-echelon",
     plants=Listing("instance", _PLANT, places=True),
     trunk_vehicles=Listing("instance", _TRUNK_VEHICLE),
+    trunk_loads=Number("depots", default=1, least=1, most=50, whole=True),
 )
+
+
+class TrunkLoads:
+    """The upper echelon's customers: each depot, and then each further load that one may take.
+
+    A depot gets as many full loads of the largest trunk vehicle as it needs, and the rest in one.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._ids = [depot.id for depot in instance.depots]
+        self.most = np.array([getattr(depot, "trunk_loads", 1) for depot in instance.depots])
+        further = [(n, k) for n, most in enumerate(self.most.tolist()) for k in range(1, most)]
+        self.owners = [*range(len(self._ids)), *(n for n, _ in further)]
+        self.names = [*self._ids, *(f"{self._ids[n]} (load {k + 1})" for n, k in further)]
+        self._turns = np.array([k for _, k in further], int)[:, None]
+        fleet = [one for one in instance.trunk_vehicles if one.get("count", 1)]
+        self._capacities = {one["id"]: one["capacity"] for one in fleet}
+
+    def of(self, shipments: Any) -> Any:
+        """By delivery and period, from those by depot."""
+        if not len(self._turns):
+            return shipments
+        largest, depots, spread = (
+            max(self._capacities.values()),
+            len(self._ids),
+            shipments[self.owners],
+        )
+        trucks = np.maximum(1, shipments["load"] / largest)
+        full = np.minimum(np.ceil(trucks * (1 - _TOLERANCE)), self.most[:, None]) - 1
+        is_needed = self._turns <= full[self.owners[depots:]]
+        shares = np.concatenate([1 - full / trucks, is_needed / trucks[self.owners[depots:]]])
+        for name in _AMOUNTS:
+            spread[name] *= shares
+        spread["routes"][depots:] = is_needed
+        return spread
+
+    def depots(self, stops: Sequence[str]) -> tuple[str, ...]:
+        return tuple(self._ids[self.owners[self.names.index(name)]] for name in stops)
+
+    def stops(self, routes: Sequence[TrunkRoute]) -> list[tuple[str, ...]]:
+        """A depot's rest comes by the route that is least like a full load."""
+        calls, named = Counter[tuple[int, str]](), [tuple[str, ...]()] * len(routes)
+        likeness = [(-len(one.depots), self._capacities.get(one.vehicle, 0)) for one in routes]
+        for place in sorted(range(len(routes)), key=likeness.__getitem__):
+            for depot in routes[place].depots:
+                calls[key := (routes[place].period, depot)] += 1
+                name = f"{depot} (load {calls[key]})"
+                named[place] += (name if name in self.names else depot,)
+        return named
 
 
 @variant.completion
@@ -73,7 +124,9 @@ class trunk_network(PlanCompletion):
         super().__init__(instance, goal, caps)
         on_fuel = goal and goal.on_fuel(instance)  # no other objective counts up there
         self.upper = upper = Problem(upper_instance(instance), goal=on_fuel, vetted=True)
-        self.most_load = upper.capacities[upper.counts > 0].max()
+        self._deliveries = TrunkLoads(instance)
+        self._most_loads = upper.capacities[upper.counts > 0].max() * self._deliveries.most
+        self.most_load = self._most_loads.max()
         self.most_shipped = upper.depot_capacities.max()
         places = enumerate(cap.among(upper.caps) for cap in caps)
         self._shared = {mine: theirs for mine, theirs in places if theirs is not None}
@@ -85,7 +138,7 @@ class trunk_network(PlanCompletion):
         def merit(trunks: Addition) -> tuple[float, float]:
             return trunks.violation + self.cap_excess(used + trunks.used), trunks.cost
 
-        shipments = _rounded(shipments)
+        shipments = self._deliveries.of(_rounded(shipments))
         kept = None if own is None else self._recall(shipments, own)
         if kept and keep_own and not merit(kept)[0]:
             return kept
@@ -93,8 +146,10 @@ class trunk_network(PlanCompletion):
 
     def read(self, plan: Plan) -> list[tuple[int, Tour]]:
         routes = [
-            Route(period=one.period, depot=one.plant, vehicle=one.vehicle, customers=one.depots)
-            for one in plan.trunk_routes
+            Route(period=one.period, depot=one.plant, vehicle=one.vehicle, customers=stops)
+            for one, stops in zip(
+                plan.trunk_routes, self._deliveries.stops(plan.trunk_routes), strict=True
+            )
         ]
         try:
             return self.upper.number(routes)
@@ -103,7 +158,7 @@ class trunk_network(PlanCompletion):
 
     def statement(self, shipments: Any, used: Any, tours: Sequence[tuple[int, Tour]]) -> Statement:
         with self._lock:
-            self.upper.set_demands(shipments)
+            self.upper.set_demands(self._deliveries.of(shipments))
             costs, faults, theirs, fields = self.upper.statement(tours)
         reworded = [
             f"{_WORDS.get(kind, kind)} {rest}".replace("visited", "supplied")
@@ -111,13 +166,27 @@ class trunk_network(PlanCompletion):
         ]
         measures = {"period", "vehicle", "distance", "load", "fuel"}
         routes = [
-            TrunkRoute(plant=one.depot, depots=one.customers, **one.model_dump(include=measures))
+            TrunkRoute(
+                plant=one.depot,
+                depots=self._deliveries.depots(one.customers),
+                **one.model_dump(include=measures),
+            )
             for one in fields["routes"]
         ]
         return Statement(costs, reworded, self._lowered(theirs), {"trunk_routes": routes})
 
     def depot_terms(self, added: Addition) -> list[DepotTerms]:
-        return [_terms(self.upper, tours) for tours in added.tours]
+        return [self._of_depots(_terms(self.upper, tours)) for tours in added.tours]
+
+    def _of_depots(self, terms: DepotTerms) -> DepotTerms:
+        """A depot that takes several loads is not held to the route that brings its last."""
+        depots, several = len(self._most_loads), np.flatnonzero(self._deliveries.most > 1)
+        pools = terms.pools[:depots].copy()
+        pools[several, 0] = np.where(
+            pools[several, 0] < 0, -1, len(terms.capacities) + np.arange(len(several))
+        )
+        capacities = np.append(terms.capacities, self._most_loads[several])
+        return DepotTerms(terms.fixed[:depots], terms.per_weight[:depots], pools, capacities)
 
     def steering(self, shipments: Any, used: Any, rng: Generator) -> list[DepotTerms]:
         """Held to the trunk routes of a smaller demand, depots find loads that fit fewer."""
@@ -136,13 +205,13 @@ class trunk_network(PlanCompletion):
         """Trunk routes are shared, so a depot pays for a part of the way from its nearest plant."""
         arrays, plants = self.upper.arrays, self.upper.layout.depots
         ways = arrays.network.between(range(plants), range(plants, arrays.network.size)).min(axis=0)
-        return _SUPPLY_SHARE * days * arrays.per_length.min() * ways
+        return _SUPPLY_SHARE * days * arrays.per_length.min() * ways[: len(self._most_loads)]
 
     def _unshared(self, terms: DepotTerms) -> DepotTerms:
         """As if each depot had the largest trunk vehicle and the largest plant to itself."""
-        depots, largest = len(terms.fixed), (self.most_load, self.most_shipped)
-        pools = np.arange(2 * depots).reshape(depots, 2)
-        return terms._replace(pools=pools, capacities=np.tile(largest, depots))
+        largest = np.column_stack([self._most_loads, np.full(len(terms.fixed), self.most_shipped)])
+        pools = np.arange(largest.size).reshape(largest.shape)
+        return terms._replace(pools=pools, capacities=largest.ravel())
 
     def _fresh(self, shipments: Any, used: Any) -> Iterator[Addition]:
         """The cheapest routes; and while those pass a cap, those at a price on emissions."""
@@ -203,18 +272,24 @@ class trunk_network(PlanCompletion):
 
 def upper_instance(instance: Instance) -> Instance:
     """Each depot has a demand of 0 for now."""
-    data, depots = instance.to_dict(), len(instance.depots)
+    data = instance.to_dict()
+    deliveries = TrunkLoads(instance)
     upper: dict[str, Any] = {key: data[key] for key in _KEPT if key in data} | {
         "levels": dict(instance.levels) | {"gamma": 0},
         "depots": list(instance.plants),
         "vehicles": list(instance.trunk_vehicles),
         "customers": [
-            {"id": depot.id, "demand": 0} | {axis: getattr(depot, axis) for axis in depot.axes}
-            for depot in instance.depots
+            {"id": name, "demand": 0} | {axis: getattr(depot, axis) for axis in depot.axes}
+            for name, depot in zip(
+                deliveries.names, (instance.depots[n] for n in deliveries.owners), strict=True
+            )
         ],
     }
     if instance.given_distances is not None:
-        order = [*(instance.place_ids.index(one["id"]) for one in instance.plants), *range(depots)]
+        order = [
+            *(instance.place_ids.index(one["id"]) for one in instance.plants),
+            *deliveries.owners,
+        ]
         upper["distances"] = instance.given_distances[np.ix_(order, order)]
     try:
         return Instance.from_dict(upper)
@@ -288,6 +363,8 @@ def unsupplied(survey: Survey) -> Iterator[str]:
     instance = survey.instance
     fleet = [(one["capacity"], one.get("count", math.inf)) for one in instance.trunk_vehicles]
     largest = max(capacity for capacity, count in fleet if count)
+    most = TrunkLoads(instance).most
+    counted = "their trunk_loads" if most.max() > 1 else "one trunk delivery each"
     plants = sum(plant.get("capacity", math.inf) for plant in instance.plants)
     for period in range(instance.periods):
         loads, shipped = (survey.required(amount, period) for amount in ("load", "shipped"))
@@ -295,16 +372,16 @@ def unsupplied(survey: Survey) -> Iterator[str]:
             ("all plants together hold", shipped, plants),
             ("all trunk vehicles together hold", loads, sum(map(math.prod, fleet))),
             (
-                "with one trunk delivery each, the depots get at most",
+                f"with {counted}, the depots get at most",
                 loads,
-                len(survey.depots) * largest,
+                most[list(survey.depots)].sum() * largest,
             ),
         ):
             if _passes(needs.sum(), holds):
                 yield f"period {period + 1} needs {needs.sum():g}, but {holder} {holds:g}"
                 break
         else:
-            for number in np.flatnonzero(_passes(loads, largest)):
+            for number in np.flatnonzero(_passes(loads, most.max() * largest)):
                 name = instance.customers[number].id
                 yield f"customer {name} needs more than the {largest:g} of a trunk vehicle"
 

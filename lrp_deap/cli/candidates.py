@@ -23,7 +23,7 @@ def candidates(
 ) -> None:
     """Write the instance with further candidate depots, where the demand is."""
     require_other_file(out, instance_name)
-    instance = lrp.candidates(reading.instance(instance_name), count, like=like)
+    instance = lrp.candidates(reading.instance_to_widen(instance_name), count, like=like)
     lrp.write_instance(instance, out)
     show(columns([(depot.id, depot.shown_name) for depot in instance.depots[-count:]], "<<"))
     notify(f"Wrote {instance.name} to {out}.")

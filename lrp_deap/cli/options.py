@@ -155,6 +155,14 @@ class Reading:
         with blaming(f"{name}, as changed on the command line"):
             return lrp.override(instance, changes)
 
+    def instance_to_widen(self, name: str) -> "lrp.Instance":
+        """Its tables need no depots, since some will be proposed."""
+        from lrp_deap.io.tables.reading import TO_BE_PROPOSED
+        from lrp_deap.io.tables.sources import given
+
+        with given(None, {TO_BE_PROPOSED: True}):
+            return self.instance(name)
+
     def instances(self, names: list[str]) -> "list[lrp.Instance | str]":
         """Unchanged ones stay names, by which a study labels them."""
         return [self.instance(name) if self.changes or self.variants else name for name in names]

@@ -35,7 +35,7 @@ def describe_plan(plan: "lrp.Plan", instance: "lrp.Instance") -> str:
         sections.insert(0, f"Variants: {', '.join(plan.variants)}")
     if plan.violations:
         broken = some(list(plan.violations), _MOST_VIOLATIONS_SHOWN, "\n  ")
-        sections.append(f"Broken rules\n  {broken}")
+        sections.append(f"Broken rules, and how far each would have to give way\n  {broken}")
     return "\n\n".join(sections)
 
 

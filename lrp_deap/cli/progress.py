@@ -56,6 +56,7 @@ def _lines() -> Iterator[Report]:
 
     def report(share: float, words: str) -> None:
         nonlocal printed
+        printed = min(printed, int(share * _LINES)) if share < 0.1 else printed  # a new stage
         if int(share * _LINES) > printed:
             printed = int(share * _LINES)
             notify(f"{share:4.0%}  {words}")

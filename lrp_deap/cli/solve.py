@@ -119,6 +119,10 @@ def solve(
         show(f"\nSaving on {start}{broken}: {today.saving(plan)}")
     if real := RealDays.recorded(instance, plan.run, plan):
         show("\n" + "\n".join(real.sentences()))
+        if not real.holds:
+            show(
+                "The typical days have misled. `lrp-deap replay` adds those that bind, and chooses again."
+            )
     raise typer.Exit(status or int(not (result.plan.feasible and (not real or real.holds))))
 
 

@@ -5,13 +5,14 @@ from itertools import count as counting
 
 import numpy as np
 
-from lrp_deap.errors import InputError, unknown
+from lrp_deap.errors import InputError, notice, unknown
+from lrp_deap.io.tables.reading import TO_BE_PROPOSED
 from lrp_deap.model.instance import Instance
 from lrp_deap.model.typical_days import medoids
 from lrp_deap.pricing.constraints import Constraints
 
 _MOST_PLACES = 2000  # beyond which neighbouring customers are taken together
-_OF_ONE_DEPOT = ("id", "x", "y", "lat", "lon", "status", "extra")
+_OF_ONE_DEPOT = ("id", "x", "y", "lat", "lon", "status", "exit_cost", "name", "extra")
 
 
 def candidates(instance: Instance, count: int, *, like: str | None = None) -> Instance:
@@ -35,7 +36,9 @@ def candidates(instance: Instance, count: int, *, like: str | None = None) -> In
         nearest = arrays.network.nearest_among(first + places, first + sample, 1)[:, 0]
         places, weights = sample, np.bincount(nearest, weights, len(sample))
     standing = [
-        n for n, one in enumerate(instance.depots) if getattr(one, "status", "") != "closed"
+        n
+        for n, one in enumerate(instance.depots)
+        if getattr(one, "status", "") != "closed" and one.id != TO_BE_PROPOSED
     ]
     sites = np.append(standing, first + places).astype(int)
     gaps = arrays.network.between(sites, first + places).T + arrays.network.between(
@@ -62,7 +65,14 @@ def _with_depots(instance: Instance, model: int, hosts: list[int]) -> Instance:
         if isinstance(matrix, np.ndarray):
             order = [*range(first), *hosts, *range(first, matrix.shape[-1])]
             data[key] = matrix[..., order, :][..., order]
+    if data["depots"][0]["id"] == TO_BE_PROPOSED:
+        del data["depots"][0]
+        if not (terms.get("opening_cost") or terms.get("operating_cost")):
+            notice(
+                "The new depots cost nothing. Say what they do, as in --with 'depots.*.operating_cost=200'."
+            )
     widened = Instance.from_dict(data)
+    widened._notices = instance.notices
     widened._road_map, widened._history = instance._road_map, instance._history
     return widened
 

@@ -2,11 +2,10 @@
 
 import os
 import re
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Mapping
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,22 +13,19 @@ from typing import Any, NamedTuple
 from lrp_deap.decisions.folder import claim, write_folder
 from lrp_deap.decisions.noise import TIE_RULE, is_tie, noise
 from lrp_deap.decisions.scenarios import Scenario, Scenarios, read_scenarios
-from lrp_deap.digest import digest
-from lrp_deap.errors import UnservableError, blaming
-from lrp_deap.evolution.budget import Budget, Clock
+from lrp_deap.decisions.searches import Task, searched
+from lrp_deap.errors import blaming
+from lrp_deap.evolution.budget import Budget
 from lrp_deap.evolution.interrupts import terminating_like_interrupt
-from lrp_deap.evolution.problem import Problem
-from lrp_deap.evolution.recipe import Exact, Recipe
+from lrp_deap.evolution.recipe import Exact
 from lrp_deap.evolution.recipe_files import resolve
 from lrp_deap.io.text import parse_toml, read_text
 from lrp_deap.model.plan import Plan
-from lrp_deap.parallel.backend import Lost
 from lrp_deap.parallel.workers import Workers, backend_of
-from lrp_deap.plugins import load_plugin, users_code
-from lrp_deap.solving.evolve import Conduct, choose_budget
-from lrp_deap.solving.solve import run_method
-from lrp_deap.studies.store import Outcome, Store
-from lrp_deap.variants.variant import variants_of
+from lrp_deap.plugins import load_plugin
+from lrp_deap.report.territories import main_depots
+from lrp_deap.solving.evolve import choose_budget
+from lrp_deap.studies.store import Store
 
 
 class Solved(NamedTuple):
@@ -48,6 +44,9 @@ class Solved(NamedTuple):
 @dataclass(frozen=True)
 class Comparison:
     """Scenarios side by side. The first is the one that the others are compared with.
+
+    One that changes demand or prices is another future, and no choice. It is compared with the
+    scenario that makes the same choices, and is never called cheaper.
 
     Attributes:
         solved: For each, its `scenario`, its best `plan`, and the `costs` of its runs.
@@ -124,8 +123,16 @@ class Comparison:
             files[file.casefold()] = file
         return list(files.values())
 
+    def _base(self, solved: Solved) -> Solved | None:
+        """What it can be compared with: the first scenario, or its own choices in that one's future."""
+        first, own = self.solved[0], solved.scenario
+        if own.future == first.scenario.future:
+            return first
+        expected = (one for one in self.solved if one.scenario.future == first.scenario.future)
+        return next((one for one in expected if one.scenario.choices == own.choices), None)
+
     def _row(self, solved: Solved, file: str) -> dict[str, Any]:
-        first, plan = self.solved[0], solved.plan
+        first, plan = self._base(solved), solved.plan
         row: dict[str, Any] = {
             "scenario": solved.scenario.name,
             "cost": None,
@@ -134,7 +141,9 @@ class Comparison:
         if not plan:
             return row
         row |= {"cost": plan.cost.total, "noise": noise(solved.costs), "runs": len(solved.costs)}
-        if first.plan and solved is not first:
+        if not first:
+            row["verdict"] = "another future, with other choices"
+        elif first.plan and solved is not first:
             change = plan.cost.total - first.plan.cost.total
             row |= {"change": change, "change_share": change / (abs(first.plan.cost.total) or 1)}
             verdict = (
@@ -144,6 +153,8 @@ class Comparison:
                 if change > 0
                 else "cheaper"
             )
+            if solved.scenario.future != first.scenario.future:
+                verdict = f"another future for {first.scenario.name}"
             row |= {
                 "verdict": solved.trouble or verdict,
                 "moved": sum(map(len, self.moves(solved).values())),
@@ -152,15 +163,7 @@ class Comparison:
 
 
 def _main_depots(solved: Solved) -> dict[str, str]:
-    """By customer, the depot from which it is visited on most days."""
-    instance, days = solved.scenario.instance, defaultdict[str, dict[str, float]](dict)
-    weights = getattr(instance, "period_weights", [1] * instance.periods)
-    for route in solved.plan.routes if solved.plan else ():
-        for customer in route.customers:
-            days[customer][route.depot] = (
-                days[customer].get(route.depot, 0) + weights[route.period - 1]
-            )
-    return {customer: max(sorted(own), key=own.__getitem__) for customer, own in days.items()}
+    return main_depots(solved.scenario.instance, solved.plan) if solved.plan else {}
 
 
 def compare(
@@ -184,34 +187,17 @@ def compare(
         method, cases = resolve(file.algorithm, folder), list(read_scenarios(file, folder))
         asked = Budget(**{key: getattr(file, key) for key in Budget.model_fields})
         seeds = range(file.seed, file.seed + (1 if isinstance(method, Exact) else file.runs))
-        tasks = deque(
-            _Task(case, method, choose_budget(asked, method, case.instance), seed)
-            for seed in seeds
-            for case in cases
-            if not case.given
-        )
+        runs = [(case, seed) for seed in seeds for case in cases if not case.given]
+        tasks = [
+            Task(case.instance, method, choose_budget(asked, method, case.instance), seed)
+            for case, seed in runs
+        ]
     store = Store(claim(out, "runs")) if out else None
-    found, interrupted, total = defaultdict[str, list[Plan | str]](list), False, len(tasks)
-    for task in (tasks.popleft() for _ in range(total)):
-        if store and (saved := store.load(task.key)):
-            found[task.scenario.name].append(saved.plan or saved.unservable or "")
-        else:
-            tasks.append(task)
+    found, interrupted = defaultdict[str, list[Plan | str]](list), False
     try:
-        with (
-            terminating_like_interrupt(),
-            backend_of(workers) as backend,
-            closing(backend.run(_solve, tasks)) as ended,
-        ):
-            for done, (task, result) in enumerate(ended, 1 + total - len(tasks)):
-                result = result.throw() if isinstance(result, Lost) else result
-                found[task.scenario.name].append(result)
-                if store and isinstance(result, str):
-                    store.save(task.key, Outcome(unservable=result))
-                elif store and not result.run.get("interrupted"):
-                    store.save(task.key, Outcome(plan=result))
-                if progress:
-                    progress(done, total)
+        with terminating_like_interrupt(), backend_of(workers) as backend:
+            for place, result in searched(tasks, backend, store, progress):
+                found[runs[place][0].name].append(result)
     except KeyboardInterrupt:
         interrupted = True
     solved = [_best(case, found[case.name]) for case in cases]
@@ -219,30 +205,6 @@ def compare(
     if out:
         comparison.write(out)
     return comparison
-
-
-class _Task(NamedTuple):
-    scenario: Scenario
-    method: Recipe | Exact
-    budget: Budget
-    seed: int
-
-    @property
-    def key(self) -> str:
-        """A digest of all that decides its result."""
-        instance = self.scenario.instance
-        parts = self.method.all_parts() if isinstance(self.method, Recipe) else []
-        problem = instance.to_dict(), instance.overrides, users_code(parts, variants_of(instance))
-        return digest([*problem, self.method.to_table(), self.budget.limits, self.seed])
-
-
-def _solve(task: _Task) -> Plan | str:
-    """A plan, or why there can be none."""
-    how = task.method, task.budget, task.seed, Clock(), Conduct(workers=1)
-    try:
-        return run_method(partial(Problem, task.scenario.instance), *how).plan
-    except UnservableError as error:
-        return " ".join(str(error).split())
 
 
 def _best(scenario: Scenario, results: list[Plan | str]) -> Solved:

@@ -1,5 +1,6 @@
 """A file of scenarios: named changes to one instance."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -15,6 +16,12 @@ from lrp_deap.model.instance import Instance
 from lrp_deap.model.overrides import override
 from lrp_deap.model.plan import Plan
 from lrp_deap.pricing.plan_pricing import check
+from lrp_deap.solving.real_days import only_depots
+
+_OF_THE_WORLD = re.compile(
+    r"customers\..+\.(demand|pickup|amounts(\..+)?)|.+[._](cost|price)|(.+\.)?(link_)?reliability"
+    r"|traffic(\..+)?|period_weights"
+)
 
 
 class Scenarios(Budget):
@@ -35,6 +42,19 @@ class Scenario(NamedTuple):
     changes: dict[str, Any]
     given: Plan | None  # routes to price as they are, in the place of a search
 
+    @property
+    def choices(self) -> dict[str, Any]:
+        return {k: v for k, v in self.changes.items() if is_choice(k)} | {"plan": self.given}
+
+    @property
+    def future(self) -> dict[str, Any]:
+        return {key: value for key, value in self.changes.items() if not is_choice(key)}
+
+
+def is_choice(key: str) -> bool:
+    """Whether a change is ours to make, unlike one in demand or in prices."""
+    return not _OF_THE_WORLD.fullmatch(key)
+
 
 def read_scenarios(file: Scenarios, folder: Path) -> Iterator[Scenario]:
     shared = _instance(file.instance, folder)
@@ -43,7 +63,7 @@ def read_scenarios(file: Scenarios, folder: Path) -> Iterator[Scenario]:
             keys = dict(table)
             base = _instance(keys.pop("instance"), folder) if "instance" in keys else shared
             routes, depots = keys.pop("plan", None), keys.pop("only_depots", None)
-            changes = dict(_dotted({"with": keys.pop("with", {})} | keys))
+            changes = dict(dotted({"with": keys.pop("with", {})} | keys))
             instance = override(base, _network(base, depots) | changes)
             changes |= {} if depots is None else {"only_depots": depots}
             yield Scenario(name, instance, changes, routes and _priced(instance, routes, folder))
@@ -69,13 +89,13 @@ def _network(instance: Instance, depots: Any) -> dict[str, str]:
     ids, wanted = instance.numbers("depots"), set(map(str, depots))
     for name in wanted - ids.keys():
         raise InputError(f"only_depots: {unknown('depot', name, ids)}")
-    return {f"depots.{name}.status": "kept" if name in wanted else "closed" for name in ids}
+    return only_depots(instance, list(wanted))
 
 
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """TOML has nested the dotted keys into tables."""
     for key, value in table.items():
         if isinstance(value, Mapping) and value.keys() != {"low", "mode", "high"}:
-            yield from _dotted(value, f"{prefix}{key}.")
+            yield from dotted(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}".removeprefix("with."), value

@@ -47,6 +47,7 @@ def tally(rules: Constraints, segments: ThreeSegments, genome: Genome) -> Tally:
     if rules.restricts_depots or rules.depot_evaluator:
         is_open = (shipments["routes"].sum(axis=1) > 0) | rules.kept
         violation += rules.depot_violation(is_open)
+        cost += rules.rebates @ ~is_open if rules.depot_evaluator else 0
         for depot in np.flatnonzero(is_open).tolist() if rules.depot_evaluator else ():
             assert rules.depot_evaluator
             more, broken = rules.depot_evaluator.appraise(depot, shipments[depot])

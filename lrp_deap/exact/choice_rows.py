@@ -11,14 +11,23 @@ from lrp_deap.errors import InputError
 from lrp_deap.exact.program import Program, Terms, ones
 from lrp_deap.model.layouts import with_tolerance
 from lrp_deap.pricing.constraints import Constraints
+from lrp_deap.variants.hook import Hook
 
 Serving = Callable[..., Terms]  # the routes that make a visit, from a depot if one is given
 _MOST_TOTALS = 200_000  # of one account
 
 
+def beyond_any_program(rules: Constraints) -> list[Hook]:
+    """Also a completion that supplies a depot several times in a period."""
+    upper = rules.completion and rules.completion.upper
+    repeats = upper and upper.layout.customers != rules.depot_count
+    kinds = "across_routes", "closed_cost", *["completion"] * bool(repeats)
+    return [binding.hook for binding in rules.bindings(*kinds)]
+
+
 def require_no_amounts(rules: Constraints) -> None:
     """A program over sets of visits knows no quantities, charges or costs across routes."""
-    hooks = (binding.hook for binding in rules.bindings("across_routes"))
+    hooks = beyond_any_program(rules)
     if names := [*rules.choices.variants_with_amounts, *(hook.variant.name for hook in hooks)]:
         raise InputError(f"exact cannot handle the variant {', '.join(names)}. Use memetic instead")
 

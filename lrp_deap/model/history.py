@@ -21,15 +21,24 @@ class History(NamedTuple):
     ids: tuple[str, ...]  # of the customers
     loads: dict[str, Floats]  # by field, such as amounts.volume; by day and id; NaN without a visit
 
-    def add_typical_days(self, data: dict[str, Any], count: object) -> str:
+    def add_typical_days(
+        self, data: dict[str, Any], count: object, also: Sequence[str] = ()
+    ) -> str:
         """Make `count` days, or "all", the periods of an instance's data. Says which they are."""
         if count != "all" and not (isinstance(count, int | float) and 1 <= count <= limits.PERIODS):
             raise InputError(
                 f"orders.days: must be all, or from 1 to {limits.PERIODS}, not {count!r}"
             )
+        for date in (date for date in also if date not in self.dates):
+            raise InputError(
+                f"orders.also: there are no orders on {date!r}; write dates as {self.dates[0]}"
+            )
         wanted = int(count) if isinstance(count, int | float) else len(self.dates)
         chosen, weights = typical_days(
-            list(self.loads.values()), _points(data["customers"]), wanted
+            list(self.loads.values()),
+            _points(data["customers"]),
+            wanted,
+            list(map(self.dates.index, also)),
         )
         self.add_days(data, chosen.tolist())
         data |= {"period_weights": weights} if weights.max() > 1 else {}

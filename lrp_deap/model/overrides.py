@@ -7,6 +7,8 @@ from copy import deepcopy
 from fnmatch import fnmatchcase
 from typing import Any
 
+import numpy as np
+
 from lrp_deap.errors import InputError, unknown
 from lrp_deap.model.extensible import declarations
 from lrp_deap.model.fields import times
@@ -14,7 +16,7 @@ from lrp_deap.model.history import CHOOSING_DAYS, PREFACE, History
 from lrp_deap.model.instance import Instance
 
 _Change = tuple[int, str, float | None]  # a customer's number, its field, and the factor if any
-_DAYS = "orders.days"
+_DAYS, _ALSO = "orders.days", "orders.also"
 _FACTOR = re.compile(r"[*×x] ?(\d*\.?\d+(?:[eE][-+]?\d+)?)")
 
 
@@ -29,22 +31,24 @@ def override(instance: Instance, changes: Mapping[str, Any]) -> Instance:
     data, record = instance.to_dict(), instance.overrides
     history, notices = deepcopy(instance._history), instance.notices
     of_customers = _by_customer(data["customers"], changes)
-    for key, value in sorted(changes.items(), key=lambda change: change[0] != _DAYS):
-        if key == _DAYS:
+    for key, value in sorted(changes.items(), key=lambda change: change[0] not in (_DAYS, _ALSO)):
+        if key in (_DAYS, _ALSO):
             if not history:
                 raise InputError(f"{key}: the instance has no orders")
             others = (text for text in notices if not text.startswith(PREFACE))
-            notices = (*others, history.add_typical_days(data, value))
+            asked = {_DAYS: instance.periods} | instance.overrides | dict(changes)
+            also = [str(date) for date in np.atleast_1d(asked.get(_ALSO, ()))]
+            notices = (*others, history.add_typical_days(data, asked[_DAYS], also))
         elif not _assign(data, key, deepcopy(value), key):
             raise InputError(f"{key}: has no number to multiply")
         elif key in ("customers", "periods", "period_weights"):
             history = None
         earlier = record.pop(key, None)
-        if earlier is None or (factor := _factor(value)) is None:
+        if earlier is None or (factor := factor_in(value)) is None:
             record[key] = value
         else:
             record[key] = (
-                f"*{once * factor}" if (once := _factor(earlier)) else times(earlier, factor)
+                f"*{once * factor}" if (once := factor_in(earlier)) else times(earlier, factor)
             )
     history = _followed(history, list(_with_goods(data["customers"], of_customers)))
     changed = Instance.from_dict(data)
@@ -62,7 +66,7 @@ def _by_customer(customers: list[dict[str, Any]], changes: Mapping[str, Any]) ->
     for key in (key for key in changes if key.startswith(prefix) and "customers" not in changes):
         with suppress(InputError):  # which making the change reports, unless it has a new id
             chosen, field = _chosen(customers, key.removeprefix(prefix), key)
-            found += [(numbers[id(one)], field, _factor(changes[key])) for one in chosen]
+            found += [(numbers[id(one)], field, factor_in(changes[key])) for one in chosen]
     return found
 
 
@@ -115,7 +119,7 @@ def _assign(node: Any, path: str, value: Any, key: str) -> bool:
         if done := _assign(child, rest, value, key):
             node[name] = child
         return done
-    old, factor = node.get(name), _factor(value)
+    old, factor = node.get(name), factor_in(value)
     if factor is None or isinstance(old, str) or (old is None and value.startswith("x")):
         node[name] = value
     elif old is not None:
@@ -139,6 +143,6 @@ def _chosen(items: list[dict[str, Any]], path: str, key: str) -> tuple[list[dict
     return matching, rest
 
 
-def _factor(value: Any) -> float | None:
+def factor_in(value: Any) -> float | None:
     match = _FACTOR.fullmatch(value) if isinstance(value, str) else None
     return float(match[1]) if match else None

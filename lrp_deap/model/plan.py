@@ -1,5 +1,6 @@
 """A plan: the open depots and the routes, with what they cost."""
 
+from collections import Counter
 from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, model_validator
@@ -138,6 +139,12 @@ class Plan(Record):
         verdict = "feasible" if self.feasible else "not feasible"
         depots = some(list(self.open_depots), 8)
         return f"{verdict}, cost {self.cost.total:,.2f}, {routes} from {depots}"
+
+    @property
+    def fleet(self) -> dict[tuple[str, str], int]:
+        """By depot and type of vehicle, the most routes in one period."""
+        sent = Counter((route.depot, route.vehicle, route.period) for route in self.routes)
+        return {key[:2]: count for key, count in sorted(sent.items(), key=lambda item: item[1])}
 
     @staticmethod
     def leaving_out(calls: list[tuple[int, str]]) -> dict[str, Any]:

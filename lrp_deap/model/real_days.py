@@ -2,6 +2,8 @@
 
 from typing import Any, Self
 
+from pydantic import Field
+
 from lrp_deap.digest import digest
 from lrp_deap.errors import InputError, counted, some
 from lrp_deap.model.instance import Instance
@@ -31,6 +33,7 @@ class RealDays(Record):
     days: int
     total: float
     violations: list[str]
+    failing: list[str] = Field(default_factory=list)  # the dates
     peaks: list[Peak]
     customers: list[dict[str, Any]]  # these two are the cost to serve
     depots: list[dict[str, Any]]
@@ -65,11 +68,8 @@ class RealDays(Record):
             needs = f". It needs the size {peak.size}" if peak.size and _is_over(peak) else ""
             lines.append(f"{line}{needs}.")
         if self.violations:
-            lines.append(f"Some days fail: {some(self.violations, 5, '; ')}.")
-        if not self.holds:
-            lines.append(
-                "The typical days have misled. Ask for more, with the setting orders.days."
-            )
+            days = f"{len(self.failing):,} of the days" if self.failing else "Some days"
+            lines.append(f"{days} fail: {some(self.violations, 5, '; ')}.")
         return lines
 
 

@@ -1,5 +1,7 @@
 """Choosing a few real days to stand for a history of orders, each for a whole number of days."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lrp_deap.model.distances import Floats
@@ -10,13 +12,16 @@ _LOYALTY = 1e-3  # to the sizes of the clusters, against matching the history's 
 _REGIONS, _SAMPLE = 8, 400
 
 
-def typical_days(loads: list[Floats], points: Floats | None, count: int) -> tuple[Numbers, Numbers]:
+def typical_days(
+    loads: list[Floats], points: Floats | None, count: int, also: Sequence[int] = ()
+) -> tuple[Numbers, Numbers]:
     """The days, in order, and their weights. Each load is by day and customer, or NaN.
 
     The busiest day is among them, and those with the largest order of each load, so that a plan
     has to carry it. Up to half are there for customers whom the others would leave out. The rest
     are medoids of the days' totals and of their spread over the map. The weights start as their
     clusters' sizes, and are then moved until the chosen days add up to the history's totals.
+    The days in `also` come on top of the `count`.
     """
     visited, loads = ~np.isnan(loads[0]), [np.nan_to_num(load) for load in loads]
     if count >= len(visited):
@@ -31,8 +36,9 @@ def typical_days(loads: list[Floats], points: Floats | None, count: int) -> tupl
         if not gains.any() or 2 * len(fixed) >= count:
             break
         fixed.append(int(gains.argmax()))
+    chosen = np.union1d(chosen, also).astype(np.int64)
     nearest = gaps[:, chosen].argmin(axis=1)
-    nearest[chosen] = np.arange(count)
+    nearest[chosen] = np.arange(len(chosen))
     return chosen, _calibrated(np.bincount(nearest), features[chosen], features.sum(axis=0))
 
 

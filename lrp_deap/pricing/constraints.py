@@ -23,7 +23,7 @@ from lrp_deap.pricing.goal import Goal
 from lrp_deap.pricing.route_pricing import Drive, measure
 from lrp_deap.pricing.tour import Tour
 from lrp_deap.variants.across_routes import AcrossEvaluator
-from lrp_deap.variants.binding import Binding, field_arrays
+from lrp_deap.variants.binding import Binding, by_amount, field_arrays
 from lrp_deap.variants.depot_evaluation import DepotEvaluator, read_sizes
 from lrp_deap.variants.evaluator import KINDS, Evaluator
 from lrp_deap.variants.hook import Hook
@@ -42,6 +42,7 @@ class Constraints:
         self.instance, self.returns, self.goal = instance, instance.returns, goal
         self.depot_count = len(instance.depots)
         hooks = [hook for variant in variants_of(instance) for hook in variant.hooks]
+        hooks = [one for hook in hooks for one in by_amount(hook, instance)]
         hooks += goal.hooks(instance) if goal else ()
         if goal and goal.surcharge is not None:
             hooks = [hook for hook in hooks if hook.kind not in ("cost", "limit")]
@@ -129,6 +130,14 @@ class Constraints:
         opening, operating = largest["opening"], self.instance.periods * largest["operating"]
         depots["opening"], depots["operating"] = opening * ~self.kept, operating * ~self.kept
         depots["limit"], self.kept_cost = largest["limit"], float((opening + operating) @ self.kept)
+        self.closed_costs: dict[str, Floats] = {}  # by part and depot
+        for binding in self.bindings("closed_cost"):
+            costs = binding.numbers(binding.call(depots=every, sites=every), (), self.kept.shape)
+            self.closed_costs[binding.hook.name] = costs * ~self.kept
+        # Every plan pays these, and a depot that opens gets its own back.
+        self.rebates: Floats = sum(self.closed_costs.values(), np.zeros(len(depots)))
+        depots["opening"] -= self.rebates
+        self.kept_cost += float(self.rebates.sum())
         self.arrays.depot_limits[:] = self.arrays.depot_limits.clip(max=largest["limit"][:, None])
 
     def _attach_evaluators(self) -> None:
@@ -276,7 +285,10 @@ class Constraints:
         route = (vehicles["fixed"] + vehicles["owning"]).max() + 2 * leg
         routes = np.maximum(arrays.days, 1) @ arrays.demands["present"].sum(axis=1) * route
         unvisited = arrays.demands["empty_cost"][np.isfinite(arrays.demands["empty_cost"])].sum()
-        return float(1.001 * (routes + unvisited + arrays.openings.sum() + self.kept_cost)) or 1.0
+        return (
+            float(1.001 * (routes + unvisited + np.abs(arrays.openings).sum() + self.kept_cost))
+            or 1.0
+        )
 
     def bindings(self, *kinds: str) -> list[Binding]:
         return [one for kind in kinds for one in self._bindings if one.hook.kind == kind]

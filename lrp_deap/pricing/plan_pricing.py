@@ -142,6 +142,7 @@ def _ledger(rules: Constraints, tours: Sequence[tuple[int, Tour]]) -> _Ledger:
     ledger = _Ledger(trips, shipments, depots, [], defaultdict(list), used, violations)
     for account in depots.values():
         ledger.book(account.costs)
+    ledger.book({part: np.delete(own, opened).sum() for part, own in rules.closed_costs.items()})
     for trip in trips:
         ledger.book(_costs(arrays, trip))
         ledger.used[rules.caps_of(trip.period, trip.tour.depot)] += trip.account.uses

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from lrp_deap.model.rivals import CAVEAT, rivals_of
 from lrp_deap.report import decisions
 from lrp_deap.report.colours import RISK_COLOURS
-from lrp_deap.model.rivals import CAVEAT, rivals_of
 from lrp_deap.report.cost_to_serve import METHOD, cost_to_serve
 from lrp_deap.report.drawing import drawing_of
 from lrp_deap.report.itinerary import itinerary

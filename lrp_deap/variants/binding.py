@@ -1,12 +1,14 @@
 """A hook together with an instance's values of the fields that it takes."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrp_deap.errors import VariantError, failure
-from lrp_deap.model.declarations import Declaration, Values
+from lrp_deap.model.compound_fields import Amounts
+from lrp_deap.model.declarations import Declaration, Number, Values
 from lrp_deap.model.instance import Instance
 from lrp_deap.variants.hook import Hook
 from lrp_deap.variants.views import Leg, RouteView, StopView
@@ -83,7 +85,21 @@ class Binding(NamedTuple):
 
 
 def field_arrays(hook: Hook, name: str, instance: Instance) -> BoundField:
-    return bound_field(hook.variant.find_field(name), instance)
+    field, bundle, arrays = found = bound_field(hook.variant.find_field(name), instance)
+    if not hook.amount or type(field) is not Amounts:
+        return found
+    absent = np.full((instance.periods, len(instance.sites)), field.default, float)
+    return BoundField(
+        field, None, [dict(zip(bundle.names, arrays, strict=True)).get(hook.amount, absent)]
+    )
+
+
+def by_amount(hook: Hook, instance: Instance) -> list[Hook]:
+    """A limit by `Amounts` once for each name, and any other hook as it is."""
+    if not isinstance(hook.at_most, str) or type(hook.variant.find_field(hook.at_most)) is Number:
+        return [hook]
+    names = field_arrays(hook, hook.at_most, instance).bundle.names
+    return [replace(hook, amount=name, label=name) for name in names]
 
 
 def bound_field(field: Declaration, instance: Instance) -> BoundField:

@@ -15,7 +15,7 @@ Function = Callable[..., Any]
 # These take fields alone, and no view.
 DESCRIBING = (
     *("meter", "resource", "succession", "pickup", "trips", "sizes"),
-    *("days", "fuel", "owning", "kept", "fuel_objective"),
+    *("days", "fuel", "owning", "kept", "closed_cost", "fuel_objective"),
 )
 
 # These change what they are shown, and return nothing.
@@ -43,6 +43,7 @@ class Hook:
     each_depot: bool = False
     each_period: bool = False
     constant: bool = False  # whether a limit's use goes by period and type of vehicle alone
+    amount: str = ""  # of a limit by `Amounts`, the one name that it is for
     shared: str = ""
     parts: tuple[str, ...] = ()
     additive: bool = False

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lrp_deap.errors import InputError, VariantError, blaming, failure, unknown
+from lrp_deap.model.compound_fields import Amounts
 from lrp_deap.model.declarations import Bound, Declaration, Number
 from lrp_deap.model.extension import Extension
 from lrp_deap.model.instance import DEMAND, RECORDS, Instance
@@ -19,12 +20,12 @@ from lrp_deap.variants.hook import OF_NUMBERS, Function, Hook
 
 BASE_COSTS = ("opening", "operating", "vehicles", "transport", "depreciation", "fuel")
 _COSTING = (
-    *("cost", "owning", "across_routes", "account_cost"),
+    *("cost", "owning", "across_routes", "account_cost", "closed_cost"),
     *("requests", "facilities", "completion"),
 )
 _COMPLETING = ("waypoints", "complete", "amounts")
 _ENDS = {"cost": "cost", "rule": "excess"}
-_OF_DEPOTS = ("depots", "depot_cost", "depot_rule", "depot_output", "sizes", "kept")
+_OF_DEPOTS = ("depots", "depot_cost", "depot_rule", "depot_output", "sizes", "kept", "closed_cost")
 
 
 class _Numbering(Declaration):
@@ -143,13 +144,15 @@ class Variant(Extension):
     ) -> Function:
         """Return a route's use of something that the plan has `at_most` a number or field of.
 
+        With `Amounts`, there is a limit for each name, and the hook gets that name's array alone.
         `constant` promises that the use depends on the period and the type of vehicle alone. The
         search then counts routes, which is several times as fast as asking about each.
         """
         if isinstance(at_most, str):
             field, owners = self.find_field(at_most), ["instance", *["depots"] * each_depot]
-            if not isinstance(field, Number) or field.on not in owners:
-                raise InputError(f"at_most: {at_most} must be a Number on {' or '.join(owners)}")
+            if type(field) not in (Number, Amounts) or field.on not in owners:
+                kinds = "a Number or Amounts"
+                raise InputError(f"at_most: {at_most} must be {kinds} on {' or '.join(owners)}")
         scope = {"at_most": at_most, "each_depot": each_depot, "each_period": each_period}
         return self._hook("limit", None, monotone=monotone or constant, constant=constant, **scope)
 
@@ -287,6 +290,10 @@ class Variant(Extension):
     def kept(self, function: Function, /) -> Function:
         """Describe by depot whether it is open in every period, even without a route."""
         return self._hook("kept", function)
+
+    def closed_cost(self, function: Function, /) -> Function:
+        """Describe by depot what it adds to the function's part if it is not open."""
+        return self._hook("closed_cost", function)
 
     def sizes(self, function: Function, /) -> Function:
         """Describe depots' sizes, as a `Listing` with `capacity`, `opening_cost`, `operating_cost`.

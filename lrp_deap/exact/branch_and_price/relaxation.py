@@ -9,6 +9,7 @@ import numpy as np
 
 from lrp_deap.errors import InputError
 from lrp_deap.exact.branch_and_price.depot_terms import Supplying, opening_costs
+from lrp_deap.exact.choice_rows import beyond_any_program
 from lrp_deap.exact.partition import Columns
 from lrp_deap.model.distances import Floats
 from lrp_deap.model.layouts import Mask
@@ -36,15 +37,14 @@ def unboundable(rules: Constraints) -> list[Hook]:
 
 
 def _beyond_routes(rules: Constraints) -> list[Hook]:
-    across = [binding.hook for binding in rules.bindings("across_routes")]
-    return across + (rules.choices.hooks if rules.choices else [])
+    return beyond_any_program(rules) + (rules.choices.hooks if rules.choices else [])
 
 
 def require_boundable(rules: Constraints) -> None:
     if names := sorted({hook.variant.name for hook in _beyond_routes(rules)}):
         raise InputError(
             f"there is no bound for the variant {', '.join(names)}: the bound takes the visits "
-            "and their quantities as given, and prices each route by itself"
+            "and their quantities as given, and prices each route and each open depot by itself"
         )
     for hook in unboundable(rules):
         raise InputError(

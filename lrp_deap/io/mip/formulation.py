@@ -41,12 +41,21 @@ class CompactProgram:
         self._open = [self._opening(depot) for depot in self._depots]
         self._departures: list[Terms] = [[] for _ in self._depots]
         for period in range(instance.periods):
+            earlier = list(map(len, self._departures))
             self._add_period(period)
+            for number, site in enumerate(instance.depots):
+                if hasattr(site, "max_routes"):
+                    leaving = self._departures[number][earlier[number] :]
+                    self._row(
+                        "max_routes", [str(period + 1), number], leaving, most=site.max_routes
+                    )
         for depot, opened in enumerate(self._open):
             if not self._rules.kept[depot]:
                 self._row("used", [depot], [*self._departures[depot], (opened, -1)], least=0)
         if hasattr(instance, "max_depots"):
             self._row("max_depots", [], _ones(self._open), most=instance.max_depots)
+        if hasattr(instance, "min_depots"):
+            self._row("min_depots", [], _ones(self._open), least=instance.min_depots)
 
     def _name(self, kind: str, indices: Iterable[Any]) -> str:
         """A number among the indices stands for a site."""

@@ -30,6 +30,9 @@ from lrp_deap.io.tables.windows import follow_the_clock
 from lrp_deap.migrations.tables import keep_notes_of_earlier_version
 from lrp_deap.model.instance import Instance, Levels, require_size
 
+# Among the `changes`, it lets the depots be missing. One of this id then stands in for them.
+TO_BE_PROPOSED = "(to be proposed)"
+_AXES = "x", "y", "lat", "lon"
 _REQUIRED = {
     "customers": ("id", "demand"),
     "depots": ("id",),
@@ -49,7 +52,8 @@ def from_sheets(
     for section in mapping.tables.keys() - table_names():
         raise InputError(f"the mapping has an {unknown('table', section, table_names())}")
     found = choosing_sheets.match_tables(sources, mapping.sheets)
-    if missing := [table for table in OWNERS if table not in found]:
+    optional = ["depots"] * (TO_BE_PROPOSED in changes)
+    if missing := [table for table in OWNERS if table not in (*found, *optional)]:
         asked = choosing_sheets.ask_about_other_sheets(sources, found, mapping, ())
         raise UnsettledError([f"has no table named {' or '.join(missing)}"], asked)
     sheets = {table: sources[found[table]](table) for table in table_names() if table in found}
@@ -117,6 +121,9 @@ class _Reading:
             add_weekdays(tables["customers"], weekdays, data)
         if self._orders and "customers" in data:
             self._orders.add_to(data)
+        if "depots" not in self._tables and data.get("customers"):
+            place = {axis: at for axis, at in data["customers"][0].items() if axis in _AXES}
+            data["depots"] = [{"id": TO_BE_PROPOSED} | place]
         complete = all(data.get(owner) for owner in OWNERS)
         return list(dict.fromkeys([*self._tables.values(), *(self._sites() if complete else ())]))
 
@@ -125,7 +132,11 @@ class _Reading:
         data, units, tables = self._data, self._units, self._tables
         vetted = self._ours and not (units.clock or units.lengths)
         sources = read_network(self._sheets, tables, self._mapping, data, vetted=vetted)
-        placed = [(tables[o], entry) for o in ("depots", "customers") for entry in self._entries[o]]
+        placed = [
+            (tables[o], entry)
+            for o in ("depots", "customers")
+            for entry in self._entries.get(o, ())
+        ]
         unclear = "links" in tables and bool(tables["links"].faults)
         check_positions(placed, needed=not ("distances" in data | self._sheets or unclear))
         check_plausibility(self.usable, sources, data, self._changes, vetted=vetted)

@@ -64,7 +64,8 @@ class Cutter:
         allowances = np.where((prices > 0) | bool(loose), math.inf, self._allowances(rest.used))
         # While customers are first placed, depots count at their plain costs.
         priced, paid = bool(rules.depot_evaluator and not loose), {*kept_open, *placing.prepaid}
-        openings = {d: 0.0 if d in paid or priced else float(arrays.openings[d]) for d in offered}
+        plain = -rules.rebates if priced else arrays.openings
+        openings = {d: 0.0 if d in paid else float(plain[d]) for d in offered}
         if rules.restricts_depots:
             in_use = paid.union(tour.depot for _, tour in tours)
             openings = steer_openings(rules, openings, in_use, kept_open, self._rng)
