@@ -60,7 +60,7 @@ def simulated(rng, instances, algorithms, runs, lead=0.0):
         names = {"instance": f"I{case}", "problem": f"I{case}", "algorithm": f"A{name}"}
         entry = Entry.model_construct(key=f"{case}-{name}-{seed}", point={}, levels={}, **names)
         plan = SimpleNamespace(feasible=True, cost=SimpleNamespace(total=cost), run={})
-        finished.append(Finished(entry, SimpleNamespace(plan=plan)))
+        finished.append(Finished(entry, SimpleNamespace(plan=plan, calls={})))
     manifest = Manifest.model_construct(entries=[run.entry for run in finished])
     return compare(group_cells(finished), manifest)
 

@@ -81,6 +81,7 @@ CHANGES = {
     "depot-limits": lambda data: _each(data["depots"][:3], "status", "kept", "closed", "open"),
     "depot-sizes": _depot_sizes,
     "dimensions": _dimensions,
+    "exit-costs": lambda data: _each(data["depots"], "exit_cost", 300, None),
     "fleet-rules": _fleet_rules,
     "open-routes": lambda data: data.update(variants=["open-routes"]),
     "period-weights": lambda data: data.update(periods=2, period_weights=[3, 1]),
