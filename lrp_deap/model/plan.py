@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any, Literal
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, FiniteFloat, model_validator
 
 from lrp_deap.errors import InputError, counted, some
 from lrp_deap.model import fields
@@ -61,6 +61,7 @@ class Route(Record):
     customers: tuple[fields.Id, ...]
     reloads: tuple[fields.Count, ...] = ()  # the customers served before each return to the depot
     stops: tuple[Stop, ...] = ()  # where given, these decide in the place of the two above
+    leaves: FiniteFloat | None = None  # where a plan decides that; or else as early as it may
     distance: float | None = None
     load: float | None = None
     fuel: float | None = None

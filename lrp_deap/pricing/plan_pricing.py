@@ -55,10 +55,10 @@ def check(instance: Instance, plan: Plan) -> Plan:
 
 def reprice(rules: Constraints, plan: Plan) -> Plan:
     tours = number_routes(rules, plan.routes)
+    leaves = [math.nan if route.leaves is None else route.leaves for route in plan.routes]
     if not rules.completion:
         plan.require_no_added_routes()
-        return price(rules, tours)
-    return price(rules, tours, rules.completion.read(plan))
+    return price(rules, tours, rules.completion.read(plan) if rules.completion else None, leaves)
 
 
 def require_plugins(plan: Plan) -> None:
@@ -86,10 +86,17 @@ class _Ledger(NamedTuple):
 
 
 def price(
-    rules: Constraints, tours: Sequence[DatedTour], added: Sequence[DatedTour] | None = None
+    rules: Constraints,
+    tours: Sequence[DatedTour],
+    added: Sequence[DatedTour] | None = None,
+    leaves: Sequence[float] = (),
 ) -> Plan:
-    """The plan of these tours; and with those that a completion has `added`, its statement too."""
-    instance, ledger, variants = rules.instance, _ledger(rules, tours), variants_of(rules.instance)
+    """The plan of these tours; and with those that a completion has `added`, its statement too.
+
+    Unless a plan has said when each `leaves`, it does so at the best time.
+    """
+    instance, ledger = rules.instance, _ledger(rules, tours, leaves)
+    variants = variants_of(instance)
     more: dict[str, Any] = {}
     if rules.depot_evaluator:
         more["depots"] = [account.record for account in ledger.depots.values()]
@@ -121,7 +128,7 @@ def price(
     )
 
 
-def _ledger(rules: Constraints, tours: Sequence[tuple[int, Tour]]) -> _Ledger:
+def _ledger(rules: Constraints, tours: Sequence[DatedTour], leaves: Sequence[float] = ()) -> _Ledger:
     instance, arrays, trips, violations = rules.instance, rules.arrays, [], []
     room = most_stops(arrays.network.size, bool(rules.choices.waypoints))
     for place, (period, tour) in enumerate(tours, 1):
@@ -132,7 +139,8 @@ def _ledger(rules: Constraints, tours: Sequence[tuple[int, Tour]]) -> _Ledger:
         elif len(tour.customers) > arrays.demands.shape[1] or len(tour.stops) + 2 > room:
             violations.append(f"route {place} has more stops than there are customers")
         else:
-            trips.append(trip := _Trip(period, tour, examine(rules, period, tour)))
+            account = examine(rules, period, tour, leaves[place - 1] if leaves else None)
+            trips.append(trip := _Trip(period, tour, account))
             faults = _route_faults(instance, arrays, trip)
             violations += (f"route {place} {fault}" for fault in faults)
     shipments = rules.shipments(trip[:2] for trip in trips)
@@ -229,6 +237,7 @@ def _route(rules: Constraints, trip: _Trip) -> Route:
         load=trip.drive.load,
         fuel=trip.drive.fuel,
         reliability=math.exp(-trip.drive.risk),
+        leaves=trip.account.times["leaves"] if rules.described.clock else None,
         **{key: value for key, value in more.items() if value},
     )
 

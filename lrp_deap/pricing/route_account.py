@@ -9,12 +9,13 @@ import numpy as np
 
 from lrp_deap.errors import some
 from lrp_deap.model.distances import Floats
+from lrp_deap.model.layouts import TOLERANCE
 from lrp_deap.pricing.constraints import Constraints
 from lrp_deap.pricing.route_pricing import Drive, site_of
 from lrp_deap.pricing.timetable import Timetable, on_clock, timetable
 from lrp_deap.pricing.tour import Tour
 from lrp_deap.variants.binding import Binding
-from lrp_deap.variants.route_constraints import CLOCK
+from lrp_deap.variants.clock_tables import CLOCK
 from lrp_deap.variants.views import Meter, RouteView
 
 TIMES = ("arrival", "start", "leaving")
@@ -36,7 +37,10 @@ def sites_of(rules: Constraints, tour: Tour) -> list[int]:
     return [tour.depot, *stops, *[tour.depot] * rules.returns]
 
 
-def examine(rules: Constraints, period: int, tour: Tour) -> RouteAccount:
+def examine(
+    rules: Constraints, period: int, tour: Tour, leaves: float | None = None
+) -> RouteAccount:
+    """`leaves` is as `timetable` takes it, and counts only where a plan decides that."""
     with rules.watching():
         drive = rules.measure(period, tour)
         amounts = np.zeros(len(tour.stops))
@@ -51,7 +55,8 @@ def examine(rules: Constraints, period: int, tour: Tour) -> RouteAccount:
                 account.faults.append(f"breaks {hook.variant.name} by {value:.6g}: {hook.summary}")
         view = evaluator.view()
         for number, bindings in enumerate(rules.described.meters.values()):
-            _read_meter(rules, account, view, number, bindings)
+            is_stated = rules.described.clock and bindings[0].hook.shared == CLOCK
+            _read_meter(rules, account, view, number, leaves if is_stated else None)
         amounts += evaluator.waypoint_view().amounts[:-1]
         if excess := evaluator.record["incomplete"] * rules.constraints.usual_leg:
             hook = rules.bindings("amounts")[0].hook
@@ -85,11 +90,13 @@ def _id(rules: Constraints, site: int) -> str:
 
 
 def _read_meter(
-    rules: Constraints, account: RouteAccount, view: RouteView, number: int, bindings: list[Binding]
+    rules: Constraints, account: RouteAccount, view: RouteView, number: int, stated: float | None
 ) -> None:
+    bindings = list(rules.described.meters.values())[number]
     hook, dial = bindings[0].hook, rules.described.dials[number]
     assert rules.evaluator
-    table = timetable(rules.constraints, number, dial, view, rules.evaluator.waypoint_view().pauses)
+    pauses = rules.evaluator.waypoint_view().pauses
+    table = timetable(rules.constraints, number, dial, view, pauses, stated)
     meters = rules.constraints.meters[view.period % len(rules.constraints.meters), :, number]
     meter, visits = meters[view.vehicle], [call for call in table.calls if call.site != view.depot]
     visits = [call for call in visits if call.site < rules.arrays.first_waypoint]
@@ -98,6 +105,11 @@ def _read_meter(
         account.outputs["start"] = tuple(dial.origin + call.start for call in visits)
         account.outputs["leaving"] = tuple(dial.origin + call.leaving for call in visits)
         account.times.update(leaves=dial.origin + table.leaves, ends=dial.origin + table.ends)
+    if hook.shared == CLOCK and (part := rules.described.clock.part):
+        targets, prices = rules.constraints.targets[[call.site for call in table.calls]].T
+        past = np.maximum([call.start for call in table.calls] - targets, 0)
+        account.costs[part] += float(rules.arrays.days[view.period] * (prices @ past))
+        account.outputs[part] = tuple(past[[call in visits for call in table.calls]].tolist())
     if meters["price"].any():
         price = rules.arrays.days[view.period] * meter["price"]
         account.costs[hook.shared or hook.name] += float(price * (table.ends - table.leaves))
@@ -119,6 +131,9 @@ def _meter_faults(
 
     hook = bindings[0].hook
     clock = bool(rules.instance.clock and hook.shared == CLOCK)
+    if table.leaves < table.earliest - TOLERANCE:
+        leaves, earliest = _told_apart(table.leaves, table.earliest, origin, clock)
+        yield f"leaves at {leaves}, but may not before {earliest}"
     for call in table.late:
         arrival, most = _told_apart(call.start, call.most, origin, clock)
         yield (

@@ -137,7 +137,9 @@ def _with_short_cuts(rules: Constraints) -> Constraints:
     transit, allowed = constraints.transit.copy(), np.ones_like(constraints.allowed)
     for times in transit:
         times[:] = _shortened(times, network.depots)
-    relaxed.constraints = constraints.replace(transit=transit, allowed=allowed)
+    relaxed.constraints = constraints.replace(
+        transit=transit, allowed=allowed, rates=np.ones_like(constraints.rates)
+    )
     relaxed.arrays = rules.arrays.replace(network=network)
     return relaxed.for_another_thread()
 

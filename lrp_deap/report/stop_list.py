@@ -60,9 +60,11 @@ def _stops(facts: PlanFacts) -> list[list[Any]]:
     axes = list(facts.instance.customers[0].axes)
     stops = [stop for trip in facts.trips for stop in trip.route.stops]
     decided = [key for key in DECIDED if any(getattr(stop, key) is not None for stop in stops)]
-    rows: list[list[Any]] = [[*_HEADER, *decided, *outputs, *axes]]
+    leaves = ["leaves"] * any(trip.route.leaves is not None for trip in facts.trips)
+    rows: list[list[Any]] = [[*_HEADER, *decided, *outputs, *axes, *leaves]]
     for trip in facts.trips:
-        rows += _route_rows(facts, trip, decided, outputs, axes)
+        own = _route_rows(facts, trip, decided, outputs, axes)
+        rows += ([*row, *[trip.route.leaves] * len(leaves)] for row in own)
     for number, trunk, _ in facts.trunks:
         names = trunk.period, number, trunk.plant, trunk.vehicle
         rows += ([*names, stop, depot] for stop, depot in enumerate(trunk.depots, 1))

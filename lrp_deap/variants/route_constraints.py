@@ -18,6 +18,7 @@ from lrp_deap.model.instance import Instance
 from lrp_deap.model.layouts import Mask, with_tolerance
 from lrp_deap.model.network import Network, Numbers
 from lrp_deap.variants.binding import Binding
+from lrp_deap.variants.clock_tables import CLOCK, OF_THE_CLOCK, ClockTables
 from lrp_deap.variants.meter_origin import recount
 from lrp_deap.variants.views import Meter, Resource, Succession
 
@@ -32,7 +33,7 @@ METER = record_type(
     rest_after=float,
     rest=float,
     is_clock=bool,
-    irregular=bool,  # whether it has gaps or rests, which segments leave out
+    irregular=bool,  # whether it has gaps, rests, targets or rates, which segments leave out
     scale=float,
     matrix=int,  # its place in `transit`, or −1
 )
@@ -41,7 +42,6 @@ RESOURCE = record_type(
 )
 PICKUP = record_type(load=float, weight=float)
 
-CLOCK = "time"  # the shared meter that pauses take, and whose timetable a plan shows
 _CEILINGS = ("most", "ends", "longest", "rest_after")
 
 
@@ -50,6 +50,10 @@ class RouteConstraints(Struct):
     meters = array(METER, 3)  # by period, vehicle and meter
     transit = array(float, 3)
     gaps = array(float, 4)  # by meter, site, gap and end
+    targets = array(float, 2)  # these four are the `ClockTables`
+    turns = array(float)
+    rates = array(float, 2)
+    classes = array(np.int32, 2)
     resources = array(RESOURCE, 3)  # by period, vehicle and resource
     amounts = array(float, 2)  # the resources' rows, by site
     pickups = array(PICKUP, 2)  # by period and site; empty without any
@@ -110,10 +114,14 @@ class Described:
         self.resources: list[tuple[Binding, str]] = []
         self.successions = self._of("succession")
         self._transit: list[Floats] = []
+        self.clock = ClockTables(self._of("meter"), len(instance.sites))
         self._windows, self._meters = windows, meters = self._read_meters()
         self._gaps = gaps = self._read_gaps()
         meters["irregular"] = np.isfinite(gaps).any(axis=(1, 2, 3))
         meters["irregular"] |= (meters["rest"] > 0) & np.isfinite(meters["rest_after"])
+        meters["irregular"] |= meters["is_clock"] & bool(self.clock)
+        if self.clock.rates.size and meters["rest"][meters["is_clock"]].any():
+            raise VariantError(f"the meter {CLOCK!r} cannot have both rests and rates")
         self.irregular = bool(meters["irregular"].any())
         self.dials = [
             recount(windows[:, :, n], meters[:, :, n], gaps[n]) for n in range(len(self.meters))
@@ -136,11 +144,13 @@ class Described:
             meter["scale"] = 1 / (step or 1)
         resources, amounts = self._read_resources(leg)
         kinds, allowed = self._read_successions()
+        dials = dict(zip(self.meters, self.dials, strict=True))
         return RouteConstraints(
             windows=self._windows,
             meters=self._meters,
             transit=transit,
             gaps=self._gaps,
+            **self.clock.counted_from(dials[CLOCK].origin if self.clock else 0),
             resources=resources,
             amounts=amounts,
             pickups=self._read_pickups(),
@@ -187,14 +197,16 @@ class Described:
 
     def _tighten(self, binding: Binding, meter: Meter, windows: Records, row: Records) -> None:
         title = binding.hook.title
+        fastest = self.clock.fastest if binding.hook.shared == CLOCK else 1.0
         # A meter that starts below 0 has no use for the defaults that hold a route back.
         lowest = min(0.0, float(binding.numbers(meter.least, (), self._sites).min()))
         release = np.where(meter.release, meter.release, lowest)
         meter = meter._replace(starts=meter.starts or lowest, release=release)
         for name, value in meter._asdict().items():
-            if name not in ("per_leg", "gaps"):
+            if name not in ("per_leg", "gaps", *OF_THE_CLOCK):
                 table = windows if name in (TIME_WINDOW.names or ()) else row
                 numbers = binding.numbers(value, (), *[self._sites] * (table is windows))
+                numbers /= fastest if name == "per_length" else 1.0
                 is_ceiling, falls = name in _CEILINGS, name.startswith("p") and numbers.min() < 0
                 if falls or not (is_ceiling or np.isfinite(numbers).all()):
                     raise VariantError(f"{title} must rise by finite amounts, never fall")
@@ -202,7 +214,7 @@ class Described:
         if (windows["least"] > windows["most"]).any():
             raise VariantError(f"{title} has a `least` above its `most`")
         if np.size(meter.per_leg):
-            matrix = binding.numbers(meter.per_leg, self._sites * 2)
+            matrix = binding.numbers(meter.per_leg, self._sites * 2) / fastest
             known = [n for n, one in enumerate(self._transit) if np.array_equal(one, matrix)]
             self._transit += [] if known else [matrix]
             row["matrix"] = known[0] if known else len(self._transit) - 1

@@ -38,6 +38,7 @@ _FIXED: dict[str, Columns] = {
         "quantity": "number",
         "charge": "number",
         "option": "text",
+        "leaves": "hours",
     },
 }
 _KINDS: Columns = {"id": "text", "lat": "degrees", "lon": "degrees", "reliability": "share"}

@@ -101,6 +101,8 @@ def _route(
         for row, name in named:
             if name != route[column]:
                 table.fault(row, column, f"differs from row {named[0][0][0]}, of the same route")
+    times = [time for row in rows if (time := table.number(row, "leaves")) is not None]
+    route |= {"leaves": times[0]} if times else {}
     order: dict[float, Row] = {}
     for row in rows:
         place = table.number(row, "stop")

@@ -64,6 +64,7 @@ def terms_of(
     )
     has_empty = (state.requests.rows["empty"] != NOWHERE).any()
     costs_unseen = slack or rules.bindings("shape", "cost") or cut.prices.any() or choices.waypoints
+    costs_unseen = costs_unseen or rules.described.clock
     is_directed = hauling or len(state.risk) or by_trip
     is_metric = rules.instance.given_distances is None and not by_trip
     functions = {
