@@ -21,7 +21,7 @@ def beyond_any_program(rules: Constraints) -> list[Hook]:
     """Also a completion that supplies a depot several times in a period."""
     upper = rules.completion and rules.completion.upper
     repeats = upper and upper.layout.customers != rules.depot_count
-    kinds = "across_routes", "closed_cost", *["completion"] * bool(repeats)
+    kinds = "across_routes", "closed_cost", "pairs", *["completion"] * bool(repeats)
     return [binding.hook for binding in rules.bindings(*kinds)]
 
 

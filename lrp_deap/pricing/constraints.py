@@ -33,7 +33,7 @@ from lrp_deap.variants.variant import variants_of
 
 _MOST_REMEMBERED = 100_000  # sets of depots
 _PROBES, _PROBE_SIZE = 30, 6  # routes, and their customers
-_DESCRIBED = "meter", "resource", "succession", "pickup", "trips"
+_DESCRIBED = "meter", "resource", "succession", "pickup", "pairs", "trips"
 _UNWATCHED = nullcontext()
 
 
@@ -63,6 +63,7 @@ class Constraints:
         self.described = Described(visited, self._bindings)
         network = Network.of(visited, self.described.barred)
         self.constraints = self.described.constraints(network)
+        self._require_plain_pairs()
         arrays = build_arrays(visited, network, self.choices.first_waypoint)
         self.arrays = arrays.replace(limits=limits, caps=caps)
         self.sizes = read_sizes(instance, self.bindings("sizes"))
@@ -99,6 +100,17 @@ class Constraints:
         twin.editor = None
         twin._attach_evaluators()
         return twin
+
+    def _require_plain_pairs(self) -> None:
+        pairs, choices = self.constraints.pairs[self.depot_count :], self.choices
+        for visit in np.flatnonzero(~choices.is_plain.all(axis=0) | choices.divisible):
+            if len(pairs) and (pair := pairs[choices.owners[visit]])["rank"]:
+                pairing = self.bindings("pairs")[pair["hook"]].hook.variant.name
+                deciding = (h for h in choices.hooks if h.kind in ("requests", "divisible"))
+                raise VariantError(
+                    f"customer {choices.visited.customers[visit].id} cannot have both {pairing} "
+                    f"and {' or '.join(sorted({hook.variant.name for hook in deciding}))}"
+                )
 
     def _describe_periods(self) -> None:
         arrays = self.arrays
@@ -190,10 +202,20 @@ class Constraints:
     def has_reloads(self) -> bool:
         return bool((self.arrays.vehicles["trips"] > 1).any())
 
+    @property
+    def has_pairs(self) -> bool:
+        return len(self.constraints.pairs) > 0
+
+    def partners(self, customers: Any) -> NDArray[np.int64]:
+        """For each customer, the other of its pair; or itself."""
+        others = self.constraints.pairs["other"][self.depot_count :] - self.depot_count
+        own = others[customers] if self.has_pairs else -1
+        return np.where(own < 0, customers, own)
+
     @cached_property
     def loads_by_trip(self) -> bool:
         """Whether loads differ by trip, or rise on the way."""
-        return self.has_reloads or len(self.constraints.pickups) > 0
+        return self.has_reloads or len(self.constraints.pickups) > 0 or self.has_pairs
 
     @cached_property
     def owns_fleet(self) -> bool:
@@ -258,7 +280,8 @@ class Constraints:
     @cached_property
     def is_ordered(self) -> bool:
         """Whether the order of a route's stops is what makes it feasible."""
-        return bool(self.described.meters or self.has_reloads or self.described.successions)
+        by_rule = self.described.meters or self.described.successions or self.has_pairs
+        return bool(by_rule or self.has_reloads)
 
     @cached_property
     def per_length(self) -> Floats:

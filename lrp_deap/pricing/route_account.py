@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from lrp_deap.pricing.timetable import Timetable, on_clock, timetable
 from lrp_deap.pricing.tour import Tour
 from lrp_deap.variants.binding import Binding
 from lrp_deap.variants.clock_tables import CLOCK
+from lrp_deap.variants.pairs import FIRST
 from lrp_deap.variants.views import Meter, RouteView
 
 TIMES = ("arrival", "start", "leaving")
@@ -45,7 +46,7 @@ def examine(
         drive = rules.measure(period, tour)
         amounts = np.zeros(len(tour.stops))
         account = RouteAccount(drive, rules.uses, defaultdict(float), [], {}, {}, amounts)
-        account.faults.extend(_leg_faults(rules, period, tour))
+        account.faults.extend([*_leg_faults(rules, period, tour), *_pair_faults(rules, tour)])
         if not (evaluator := rules.evaluator):
             return account
         for (hook, _), value in zip(evaluator.hooks, evaluator.values.tolist(), strict=True):
@@ -82,6 +83,18 @@ def _leg_faults(rules: Constraints, period: int, tour: Tour) -> Iterator[str]:
             if not constraints.allowed[place][tuple(constraints.kinds[place][list(leg)])]:
                 way = " to ".join(_id(rules, site) for site in leg)
                 yield f"breaks {hook.variant.name} from {way}: {hook.summary}"
+
+
+def _pair_faults(rules: Constraints, tour: Tour) -> Iterator[str]:
+    sites = sites_of(rules, tour) if rules.has_pairs else []
+    for trip in (list(stops) for _, stops in groupby(sites, lambda site: site == tour.depot)):
+        for place, (rank, other, _, number) in enumerate(rules.constraints.pairs[trip].tolist()):
+            if rank and other not in (trip[place:] if rank == FIRST else trip[:place]):
+                name, side = rules.bindings("pairs")[number].hook.variant.name, rank == FIRST
+                yield (
+                    f"breaks {name} at {_id(rules, trip[place])}: {_id(rules, other)} must come "
+                    f"{'after' if side else 'before'} it on the same trip"
+                )
 
 
 def _id(rules: Constraints, site: int) -> str:

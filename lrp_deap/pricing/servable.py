@@ -90,6 +90,8 @@ def _ruled_out(rules: Constraints) -> Iterator[str]:
     depots, fleet = len(arrays.depots), np.flatnonzero(arrays.vehicles["count"]).tolist()
     relaxed: Constraints | None = None
     for period, number in np.argwhere(rules.required).tolist():
+        if rules.partners(number) != number:  # which is never alone
+            continue
         nearest = arrays.network.between(range(depots), depots + number)[:, 0].argsort().tolist()
         tours = (Tour(depot, vehicle, (number,)) for depot in nearest for vehicle in fleet)
         if not all(_breach(relaxed or rules, period, tour) for tour in tours):

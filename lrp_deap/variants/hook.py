@@ -14,7 +14,7 @@ Function = Callable[..., Any]
 
 # These take fields alone, and no view.
 DESCRIBING = (
-    *("meter", "resource", "succession", "pickup", "trips", "sizes"),
+    *("meter", "resource", "succession", "pickup", "pairs", "trips", "sizes"),
     *("days", "fuel", "owning", "kept", "closed_cost", "fuel_objective"),
 )
 

@@ -20,6 +20,7 @@ from lrp_deap.model.network import Network, Numbers
 from lrp_deap.variants.binding import Binding
 from lrp_deap.variants.clock_tables import CLOCK, OF_THE_CLOCK, ClockTables
 from lrp_deap.variants.meter_origin import recount
+from lrp_deap.variants.pairs import PAIRED, cut_pairs, read_pairs
 from lrp_deap.variants.views import Meter, Resource, Succession
 
 TIME_WINDOW = record_type(least=float, most=float, per_stop=float, release=float)  # at a site
@@ -57,6 +58,7 @@ class RouteConstraints(Struct):
     resources = array(RESOURCE, 3)  # by period, vehicle and resource
     amounts = array(float, 2)  # the resources' rows, by site
     pickups = array(PICKUP, 2)  # by period and site; empty without any
+    pairs = array(PAIRED)  # by site; empty without any
     usual_leg = single(float)
     kinds = array(np.int64, 3)  # by period, succession and site
     allowed = array(bool, 4)  # by period, succession, kind and kind
@@ -86,6 +88,7 @@ class RouteConstraints(Struct):
             resources=resources,
             amounts=np.ascontiguousarray(self.amounts[np.array(rows, int)[:, None], sites]),
             pickups=pickups,
+            pairs=cut_pairs(self.pairs, sites, dates),
         )
 
 
@@ -154,6 +157,7 @@ class Described:
             resources=resources,
             amounts=amounts,
             pickups=self._read_pickups(),
+            pairs=read_pairs(self._instance, self._of("pairs")),
             usual_leg=leg or 1.0,
             kinds=kinds,
             allowed=allowed,

@@ -12,6 +12,7 @@ from lrp_deap.variants import evaluation_record as layout
 from lrp_deap.variants.durations import DURATIONS, follow_meter
 from lrp_deap.variants.evaluation_record import asked_sites, evaluation_at, is_depot, leg_row
 from lrp_deap.variants.irregular_meters import Course, irregular_terms
+from lrp_deap.variants.pairs import carry
 from lrp_deap.variants.route_constraints import RouteConstraints, constraints_at
 from lrp_deap.variants.waypoint_amounts import ask_amounts
 
@@ -25,10 +26,10 @@ def follow(address: int) -> float:
         return 0.0
     constraints = constraints_at(evaluation.constraints)
     evaluation.cost = evaluation.rule_excess = evaluation.incomplete = 0.0
-    if evaluation.by_leg:
-        _load_legs(evaluation, constraints, sites)
+    lonely = _load_legs(evaluation, constraints, sites) if evaluation.by_leg else 0
     is_sound = evaluation.for_search or _ask_shapes(evaluation, sites)
     _add_up(evaluation, sites)
+    evaluation.use_excess += lonely
     if not (evaluation.for_search or (is_sound and ask_amounts(evaluation, constraints, sites))):
         evaluation.failed = True
         return 0.0
@@ -71,8 +72,11 @@ def _take_up(evaluation: Any, sites: Any) -> bool:
 
 
 @inlined
-def _load_legs(evaluation: Any, constraints: RouteConstraints, sites: Any) -> None:
-    """Deliveries are aboard from the start of their trip, and pickups until its end."""
+def _load_legs(evaluation: Any, constraints: RouteConstraints, sites: Any) -> int:
+    """Deliveries are aboard from the start of their trip, and pickups until its end.
+
+    Returns how many stops lack the other of their pair.
+    """
     legs = evaluation.size + 1
     rows = array_at(evaluation.legs, (layout.ROWS, evaluation.room), np.float64)
     loads, weights, load, weight = rows[layout.LOADS], rows[layout.WEIGHTS], 0.0, 0.0
@@ -89,6 +93,7 @@ def _load_legs(evaluation: Any, constraints: RouteConstraints, sites: Any) -> No
         load, weight = load + pickup.load, weight + pickup.weight
         loads[i] += load
         weights[i] += weight
+    return carry(evaluation, constraints.pairs, sites, loads, weights)
 
 
 @inlined

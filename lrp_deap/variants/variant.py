@@ -204,6 +204,10 @@ class Variant(Extension):
         """Describe, as `Quantities`, what comes aboard at each site until the end of the trip."""
         return self._hook("pickup", function)
 
+    def pairs(self, function: Function, /) -> Function:
+        """Describe `Pairs`. The search removes and inserts the two of a pair together."""
+        return self._hook("pairs", function)
+
     def trips(self, function: Function, /) -> Function:
         """Describe how many trips a route may make, with a return to its depot between them."""
         return self._hook("trips", function)

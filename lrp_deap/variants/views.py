@@ -120,3 +120,11 @@ class Succession(NamedTuple):
 
     kinds: ArrayLike  # by site, a number from 0
     allowed: ArrayLike  # by the kind that a leg leaves and the kind that it reaches
+
+
+class Pairs(NamedTuple):
+    """Customers that share a trip, in order, or are both left out. Each array is by pair."""
+
+    first: ArrayLike  # sites, each in one pair at most
+    second: ArrayLike
+    load: ArrayLike = 0.0  # aboard between the two

@@ -25,7 +25,7 @@ from lrp_deap.search.engine.facilities import (
     sending_cost,
     serving_cost,
 )
-from lrp_deap.search.engine.journal import refresh_all, touch
+from lrp_deap.search.engine.journal import is_paired, refresh_all, touch
 from lrp_deap.search.engine.leg_prices import Legs, Reach, cheapest_leg
 from lrp_deap.search.engine.penalties import ANY_FAULT, objective, route_excess, route_weight
 from lrp_deap.search.engine.state import (
@@ -322,7 +322,10 @@ def empty_option_cost(state: State, customer: int) -> float:
 @routine
 def insert_best(state: State, customer: int, blink: float) -> None:
     found = state.insertion
-    if is_undecided(state, customer):
+    if is_paired(state, customer):
+        found.customer, found.blink, found.cost = customer, blink, math.inf
+        call(state.terms.insert_pair, state.address)
+    elif is_undecided(state, customer):
         found.customer, found.blink = customer, blink
         call(state.terms.decide, state.address)
     else:
@@ -337,6 +340,10 @@ def insert_unless_lost(state: State, customer: int, blink: float) -> int:
     ceiling = step.bound - objective(state) if step.penalties_last else math.inf
     if is_undecided(state, customer):
         insert_best(state, customer, blink)
+        return int(state.totals.cost <= step.bound)
+    if is_paired(state, customer):
+        found.customer, found.blink, found.cost = customer, blink, ceiling
+        call(state.terms.insert_pair, state.address)
         return int(state.totals.cost <= step.bound)
     # Under variants, knowing what the step can afford spares most of the dear checks.
     prunes = state.terms.find_under_variants and not step.new_route
@@ -359,6 +366,7 @@ def insert_if_current(
     refresh_all(state)
     period = state.visits[customer].period
     current = 0 <= vehicle < len(state.vehicles) and NOWHERE <= slot < state.totals.slots
+    current = current and not is_paired(state, customer)
     current = current and abs(cost) < math.inf and state.vehicles[vehicle].period == period
     if current and slot == NOWHERE:
         current = 0 <= leg < len(state.depots) and state.depots[leg].period == period

@@ -132,8 +132,8 @@ LEG = record_type(
     aboard=float,  # the weight carried on it
     risk=float,
 )
-# Around a leg, within its trip: the highest load up to it and from it on, and the length after it.
-LOADING = record_type(before=float, after=float, to_go=float, trip=int)
+# A leg's load; and within its trip, the highest up to it and from it on, and the length after it.
+LOADING = record_type(load=float, before=float, after=float, to_go=float, trip=int)
 # A route's sums up to a stop, and those of the same legs driven backwards.
 PREFIX = record_type(
     stop=np.uint64,
@@ -164,6 +164,8 @@ TERMS = record_type(
     decide=int,
     settle=int,
     complete_routes=int,
+    insert_pair=int,
+    free_pairs=int,
     descend=int,
     # What the instance has.
     completing_hook=int,
@@ -262,6 +264,7 @@ INSERTION = record_type(
     cost=float,  # what it adds to the objective
     slot=int,  # NOWHERE for a new route
     leg=int,  # the leg that it splits, or −1 − that for a trip of its own; or the new route's depot
+    second_leg=int,  # for the second stop of a pair
     vehicle=int,
 )
 # An insertion that was found for a request, and the share of the demand that it has room for.

@@ -77,6 +77,8 @@ def begin(state: State, loose: int) -> None:
             reopen(state, state.scratch[i])
         else:
             take_off(state, state.scratch[i])
+    if state.terms.free_pairs:
+        call(state.terms.free_pairs, state.address)
     refresh_all(state)
     insert_the_rest(state)
     _finish(state)
@@ -164,6 +166,8 @@ def _reconsider(state: State, seed: int) -> None:
     if state.terms.reconsider:
         state.step.seed = seed
         call(state.terms.reconsider, state.address)
+    if state.terms.free_pairs:
+        call(state.terms.free_pairs, state.address)
     refresh_all(state)
     _complete(state)
 

@@ -149,6 +149,8 @@ class Draft:
         plan has choices.
         """
         customers, count = self.unplaced(period), self.totals.first.shape[1]
+        every = np.arange(len(homes))
+        homes = homes[np.minimum(every, self._rules.partners(every))]
         for home in np.unique(homes[customers]).tolist() if not self._rules.choices else ():
             own = period * count + customers[homes[customers] == home]
             has_vehicles = self._arrays.vehicles["count"].sum() > len(self.totals.tours[period])
@@ -172,6 +174,7 @@ class Draft:
         Where requests tie periods together, it places those of all periods.
         """
         periods, count = self.periods_with(period), self.totals.first.shape[1]
+        self._unplace_partners(periods)
         unplaced = [t * count + self.unplaced(t) for t in periods]
         cells = np.concatenate([*unplaced, self._reopened_needs(periods)])
         depots, network = len(self._arrays.depots), self._arrays.network
@@ -182,7 +185,10 @@ class Draft:
             if len(cells) > size:
                 lengths = network.between(depots + seed, depots + cells % count)[0]
                 cells = cells[lengths.argpartition(size)]
-            batch, cells = cells[:size].tolist(), cells[size:]
+            visits = cells[:size] % count
+            is_near = np.isin(cells, cells[:size] - visits + self._rules.partners(visits))
+            is_near[:size] = True
+            batch, cells = cells[is_near].tolist(), cells[~is_near]
             reach = count if is_whole else min(most, 50 + 2 * len(batch))
             tours = [(t, tour) for t in periods for tour in self.around(t, seed, reach)]
             cut = self.subproblem(periods, seed, tours, Placing(batch, prepaid, barred))
@@ -237,6 +243,17 @@ class Draft:
         for period in cut.periods:
             self.totals.add(period, [tour for when, tour in tours if when == period])
 
+    def _unplace_partners(self, periods: list[int]) -> None:
+        """The two of a pair are placed together."""
+        for period in periods if self._rules.has_pairs else ():
+            others = set(self._rules.partners(self.unplaced(period)).tolist())
+            self._take_off(period, others)
+
+    def _take_off(self, period: int, visits: set[int]) -> None:
+        tours = [tour for tour in self.tours(period) if not visits.isdisjoint(tour.customers)]
+        self.totals.drop(period, tours)
+        self.totals.add(period, [tour.without(visits) for tour in tours])
+
     def _add_fitting(self, period: int, tours: list[Tour]) -> None:
         """The fullest first, as far as depots and fleet allow."""
         amounts, taken = self._arrays.demands["shipped"][period], []
@@ -261,7 +278,5 @@ class Draft:
         numbers = [n for n in sorted(unmet) if choices.needs[n].cells[0] // count in periods]
         for period in periods:
             visits = set(np.flatnonzero(np.isin(choices.need_of[period], numbers)).tolist())
-            tours = [tour for tour in self.tours(period) if not visits.isdisjoint(tour.customers)]
-            self.totals.drop(period, tours)
-            self.totals.add(period, [tour.without(visits) for tour in tours])
+            self._take_off(period, visits)
         return np.array([choices.needs[number].cells[0] for number in numbers], np.int64)

@@ -13,6 +13,7 @@ from lrp_deap.search.requests.deciding import decide
 from lrp_deap.search.requests.revising import reconsider, settle
 from lrp_deap.search.rules.depot_costs import book_depot, price_depot
 from lrp_deap.search.rules.measures import measure_variants
+from lrp_deap.search.rules.pairs import free_pairs, insert_pair
 from lrp_deap.search.rules.places import find_under_variants
 from lrp_deap.search.rules.waypoints import complete_routes
 
@@ -45,6 +46,7 @@ def terms_of(
     usual = max(1.0, rules.usual_visits[cut.periods].sum() if is_deciding_all else len(visits))
     demands = rules.usual_demands.ravel()[cut.cells]
     goods = max(demands["load"].sum(), demands["shipped"].sum())
+    goods += state.constraints.pairs["load"].sum()
     load_unit = goods / (usual if cut.is_whole else len(demands)) or 1.0
     leeway = settings.overload * load_unit if rules.monotone("shape") else math.inf
     by_trip, hauling = rules.loads_by_trip, vehicles["per_haul"].max() > 0
@@ -76,6 +78,8 @@ def terms_of(
         "decide": cut.needs and decide,
         "settle": cut.needs and settle,
         "complete_routes": choices.waypoints and complete_routes,
+        "insert_pair": rules.has_pairs and insert_pair,
+        "free_pairs": rules.has_pairs and free_pairs,
         "descend": state.parts.first_refinement and len(state.descent.order) and descend_after_step,
     }
     mendable = has_empty or rules.described.successions or len(rules.arrays.network.roadless)

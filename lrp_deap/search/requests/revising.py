@@ -4,7 +4,14 @@ from typing import Any
 
 from lrp_deap.compiling.kernels import inlined
 from lrp_deap.search.engine.editing import edit
-from lrp_deap.search.engine.journal import is_only_member, members_of, refresh_all, remove, reopen
+from lrp_deap.search.engine.journal import (
+    is_only_member,
+    is_paired,
+    members_of,
+    refresh_all,
+    remove,
+    reopen,
+)
 from lrp_deap.search.engine.route_edits import removal_saving
 from lrp_deap.search.engine.state import NOWHERE, UNVISITED, State, below, signed, state_at, uniform
 from lrp_deap.search.requests.deciding import stop_waiting
@@ -74,7 +81,7 @@ def _empty_if_cheaper(state: State, request: Any) -> None:
     for member in members_of(state, request):
         if state.visits[member].route >= 0:
             saving, visited = saving + removal_saving(state, member), member
-    if saving > 0 and visited != NOWHERE:
+    if saving > 0 and visited != NOWHERE and not is_paired(state, visited):
         reopen(state, visited)
         stop_waiting(state, visited)
         refresh_all(state)

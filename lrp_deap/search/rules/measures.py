@@ -44,6 +44,7 @@ def _keep_loadings(state: State, slot: int) -> None:
     for i in range(size + 1):
         if i == 0 or stops[i] >= state.reloads:
             trip, peak, driven = trip + 1, 0.0, 0.0
+        loadings[i].load = loads[i]
         loadings[i].before = peak = max(peak, loads[i])
         loadings[i].trip, legs[i].driven = trip, driven
         legs[i].aboard, driven = state.followed_legs[WEIGHTS, i], driven + legs[i].length
