@@ -16,7 +16,7 @@ SECONDS, INSTANCES = 3, 4
 def as_resource(data: dict) -> dict:
     data = copy.deepcopy(data)
     for site in (*data["depots"], *data["customers"]):
-        site["ready"], site["due"] = site.pop("window")
+        site["ready"], site["deadline"] = site.pop("window")
     for customer in data["customers"]:
         customer["dwell"] = customer.pop("service")
     return data

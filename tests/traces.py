@@ -69,6 +69,23 @@ def _depot_sizes(data):
         ]
 
 
+def _due_times(data):
+    _each(data["customers"], "due", 30, 70, 50)
+    _each(data["customers"], "late_cost", 2)
+
+
+def _traffic(data):
+    data["vehicles"][0]["time_cost"] = 0.5
+    data["traffic"] = {"times": [0, 30, 90], "factors": [[1, 0.4, 1.2]]}
+    _each(data["customers"], "window", [0, 150], [40, 200])
+
+
+def _shipments(data):
+    ids = [customer["id"] for customer in data["customers"]]
+    ends = zip(ids[:6], ids[6:12], strict=True)
+    data["shipments"] = [{"id": a, "from": a, "to": b, "quantity": 15} for a, b in ends]
+
+
 def _single_sourcing(data):
     _each(data["customers"], "frequency", 2, 1, 3)
     _each(data["depots"], "capacity", 110)
@@ -81,11 +98,15 @@ CHANGES = {
     "depot-limits": lambda data: _each(data["depots"][:3], "status", "kept", "closed", "open"),
     "depot-sizes": _depot_sizes,
     "dimensions": _dimensions,
+    "due-times": _due_times,
     "exit-costs": lambda data: _each(data["depots"], "exit_cost", 300, None),
     "fleet-rules": _fleet_rules,
     "open-routes": lambda data: data.update(variants=["open-routes"]),
     "period-weights": lambda data: data.update(periods=2, period_weights=[3, 1]),
     "pickup-delivery": _pickups,
+    "service-radius": lambda data: _each(data["customers"], "max_depot_distance", 45, None),
+    "shipments": _shipments,
+    "traffic": _traffic,
     "shifts": lambda data: data["vehicles"][0].update(max_distance=130, time_cost=0.2),
     "single-sourcing": _single_sourcing,
     "vehicle-fuel": _vehicle_fuel,

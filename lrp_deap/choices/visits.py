@@ -16,6 +16,7 @@ from lrp_deap.model.distances import Floats
 from lrp_deap.model.extensible import declarations
 from lrp_deap.model.fuzzy import Triangle
 from lrp_deap.model.instance import Customer, Instance
+from lrp_deap.model.profiles import Profiles
 from lrp_deap.variants.decisions import Visit, Waypoint
 
 _AXES = ("x", "y", "lat", "lon")
@@ -99,6 +100,9 @@ class Visits:
             for key, matrix in matrices.items()
             if isinstance(matrix, np.ndarray)
         }
+        for key, field in declarations("instance").items():
+            if isinstance(field, Profiles) and (given := instance.declared(field)):
+                changes[key] = field.for_places(given, order)
         larger = instance.model_copy(update={"customers": customers, **changes})
         larger._numbers, larger._rounded = {}, None
         return larger

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lrp_deap.errors import InputError, blaming, collecting_notices
+from lrp_deap.io.benchmarks.dabia import is_dabia, read_dabia
 from lrp_deap.io.benchmarks.recognition import reader_of
 from lrp_deap.io.benchmarks.schneider import is_schneider, read_schneider
 from lrp_deap.io.encodings import assuming
@@ -93,7 +94,9 @@ def _parse(text: str, name: str) -> Instance:
         data = parse_json(text)
         if is_schneider(data):
             return read_schneider(data, name)
-        if "format" not in data and data.keys() & {"jobs", "shipments"}:
+        if is_dabia(data):
+            return read_dabia(data, name)
+        if data.keys().isdisjoint(("format", "customers")) and data.keys() & {"jobs", "shipments"}:
             raise InputError(
                 "is a problem in VROOM's format, which is not read: it has no depots to choose "
                 "among. Give its jobs as customers and its vehicles' starts as depots"

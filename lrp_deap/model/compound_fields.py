@@ -6,6 +6,7 @@ from collections import Counter, namedtuple
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cache, cached_property, partial
+from itertools import product
 from typing import Any, Literal
 
 import numpy as np
@@ -245,15 +246,32 @@ class Matrix(Declaration):
         return Bound(None, [np.ascontiguousarray(matrix)[None]])
 
 
+@dataclass(frozen=True)
+class CustomerId(Declaration):
+    """As a column of a `Listing`, a customer's id. Hooks get its number among the sites."""
+
+    on: Literal["instance"] = "instance"
+
+    @property
+    def required(self) -> bool:
+        return True
+
+    def check(self, value: Any) -> str:
+        return fields.identifier(value)
+
+    def require_fit(self, value: Any, instance: Any) -> None:
+        Ids("instance", "customers").require_fit([value], instance)
+
+
 @dataclass(frozen=True, eq=False)
 class Listing(Declaration):
     """A list of records, each with an `id` and these `columns`. In tables it has its own.
 
-    Hooks get a named tuple with an array for each `Number`, filled up with NaN. Records that are
-    `places` have rows in the instance's matrices, after the sites.
+    Hooks get a named tuple with an array for each `Number` and `CustomerId`, filled up with NaN.
+    Records that are `places` have rows in the instance's matrices, after the sites.
     """
 
-    columns: Mapping[str, Number | Window]
+    columns: Mapping[str, Number | Window | CustomerId]
     _: KW_ONLY
     places: bool = False
 
@@ -266,13 +284,26 @@ class Listing(Declaration):
             raise ValueError(f"duplicate id {name!r}, used {times} times")
         return records
 
+    def require_fit(self, value: Any, instance: Any) -> None:
+        for record, (key, column) in product(value, self.columns.items()):
+            if isinstance(column, CustomerId):
+                fit = partial(column.require_fit, instance=instance)
+                _part(f"{record['id']}.{key}", fit, record[key])
+
     def bind(self, values: Sequence[Any], instance: Any) -> Bound:
-        numbers = {key: one for key, one in self.columns.items() if isinstance(one, Number)}
+        def number(record: Any, key: str, column: Declaration) -> Any:
+            if isinstance(column, Number):
+                return record.get(key, column.default)
+            return len(instance.depots) + sites[record[key]]
+
+        # Of a customer's copies, which keep its id, the first is itself.
+        sites = {one.id: n for n, one in reversed(list(enumerate(instance.customers)))}
+        numbers = {key: one for key, one in self.columns.items() if not isinstance(one, Window)}
         shape = len(numbers), len(values), max(len(value or ()) for value in values)
         table = np.full(shape, math.nan)
         for owner, records in enumerate(values):
             for n, record in enumerate(records or ()):
-                table[:, owner, n] = [record.get(k, one.default) for k, one in numbers.items()]
+                table[:, owner, n] = [number(record, *column) for column in numbers.items()]
         return Bound(_named_tuple(tuple(numbers)), list(table))
 
     def _record(self, record: Any) -> dict[str, Any]:

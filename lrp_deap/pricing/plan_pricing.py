@@ -128,7 +128,9 @@ def price(
     )
 
 
-def _ledger(rules: Constraints, tours: Sequence[DatedTour], leaves: Sequence[float] = ()) -> _Ledger:
+def _ledger(
+    rules: Constraints, tours: Sequence[DatedTour], leaves: Sequence[float] = ()
+) -> _Ledger:
     instance, arrays, trips, violations = rules.instance, rules.arrays, [], []
     room = most_stops(arrays.network.size, bool(rules.choices.waypoints))
     for place, (period, tour) in enumerate(tours, 1):

@@ -13,6 +13,7 @@ from lrp_deap.evolution.genome import Genome
 from lrp_deap.evolution.problem import Problem
 from lrp_deap.model.compound_fields import (
     Amounts,
+    CustomerId,
     Details,
     Ids,
     Intervals,
@@ -24,6 +25,7 @@ from lrp_deap.model.compound_fields import (
 from lrp_deap.model.declarations import Choice, Declaration, Flag, Number, Quantity, Window
 from lrp_deap.model.fuzzy import Triangle
 from lrp_deap.model.instance import Instance
+from lrp_deap.model.profiles import Profiles
 from lrp_deap.registry import registry
 from lrp_deap.variants.variant import Variant
 
@@ -132,7 +134,7 @@ def _add_fields(data: dict[str, Any], variant: Variant, rng: Generator) -> None:
         for owner in field.owners:
             home = data.setdefault(field.group, {}) if field.group else data
             for record in [home] if owner == "instance" else data[owner]:
-                whole = isinstance(field, Listing) and owner == "instance"
+                whole = isinstance(field, Listing | Profiles) and owner == "instance"
                 if (
                     field.required
                     or whole
@@ -180,6 +182,12 @@ def _compound(field: Declaration, data: dict[str, Any], rng: Generator) -> Any:
         case Matrix():
             sites = len(data["depots"]) + len(data["customers"])
             return rng.integers(30, size=(sites, sites)).tolist()
+        case Profiles():
+            sites = len(data["depots"]) + len(data["customers"])
+            factors, classes = rng.uniform(0.4, 2, (2, 3)), rng.integers(2, size=(sites, sites))
+            return {"times": [0, 15, 40], "factors": factors.tolist(), "classes": classes.tolist()}
+        case Listing() if any(isinstance(one, CustomerId) for one in field.columns.values()):
+            return _about_customers(field, data, rng)
         case Listing():
             columns = {key: one for key, one in field.columns.items() if key not in ("lat", "lon")}
             return [
@@ -196,6 +204,20 @@ def _compound(field: Declaration, data: dict[str, Any], rng: Generator) -> Any:
                 for number in range(rng.integers(1, 3))
             ]
     return None
+
+
+def _about_customers(field: Listing, data: dict[str, Any], rng: Generator) -> list[Any]:
+    """No two records name the same customer, and those that one names are due together."""
+    keys = [key for key, one in field.columns.items() if isinstance(one, CustomerId)]
+    free, records = [data["customers"][n] for n in rng.permutation(len(data["customers"]))], []
+    while len(free) >= len(keys) and len(records) < 2:
+        named, free = free[: len(keys)], free[len(keys) :]
+        for customer in named:
+            customer["demand"] = named[0]["demand"]
+        record = {key: _value(one, 8, None, rng) for key, one in field.columns.items()}
+        record |= {key: customer["id"] for key, customer in zip(keys, named, strict=True)}
+        records.append({"id": f"{field.key}{len(records)}", **record})
+    return records
 
 
 def _value(field: Declaration, scale: float, demands: Any, rng: Generator) -> Any:

@@ -2,6 +2,7 @@
 
 from lrp_deap.model.compound_fields import (
     Amounts,
+    CustomerId,
     Details,
     Ids,
     Intervals,
@@ -21,6 +22,7 @@ from lrp_deap.model.declarations import (
     Window,
     Windows,
 )
+from lrp_deap.model.profiles import ByTime, Profiles
 from lrp_deap.variants.decisions import (
     Alternative,
     Deliveries,
@@ -47,7 +49,9 @@ from lrp_deap.variants.views import (
 __all__ = [
     "Alternative",
     "Amounts",
+    "ByTime",
     "Choice",
+    "CustomerId",
     "Deliveries",
     "DepotView",
     "Details",
@@ -65,6 +69,7 @@ __all__ = [
     "Pairs",
     "Patterns",
     "Positions",
+    "Profiles",
     "Quantities",
     "Quantity",
     "Request",

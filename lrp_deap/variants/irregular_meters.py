@@ -61,8 +61,9 @@ def drive_leg(
     while turns[stretch] <= reading:
         stretch += 1
     first_rate, ahead = constraints.rates[kind, stretch], turns[stretch] - reading
-    while way > (covered := (turns[stretch] - reading) * constraints.rates[kind, stretch]):
-        way, reading, stretch = way - covered, turns[stretch], stretch + 1
+    while way > (turns[stretch] - reading) * constraints.rates[kind, stretch]:
+        way -= (turns[stretch] - reading) * constraints.rates[kind, stretch]
+        reading, stretch = turns[stretch], stretch + 1
     rate = constraints.rates[kind, stretch]
     arrival, slope = reading + way / rate, first_rate / rate
     return arrival, slope, min(ahead, (turns[stretch] - arrival) / slope)
@@ -111,7 +112,8 @@ def follow_from(constraints: RouteConstraints, course: Course, leaving: float) -
             reading += window.per_stop + meter.is_clock * course.pauses[leg]
         elif leg + 1 < len(course.lengths):
             reading += meter.per_reload
-            if (released := release(course, leg + 1)) > reading:
+            released = release(course, leg + 1)
+            if released > reading:
                 kink = min(kink, (released - reading) / slope) if slope else kink
                 reading, slope = released, 0.0
     last = min(last, (meter.ends - reading) / slope) if slope else last

@@ -9,6 +9,7 @@ from lrp_deap.io.benchmarks.contardo import read_contardo
 from lrp_deap.io.benchmarks.cordeau import read_cordeau
 from lrp_deap.io.benchmarks.dimacs import read_inventory, read_split
 from lrp_deap.io.benchmarks.electric import read_electric
+from lrp_deap.io.benchmarks.li_lim import read_li_lim
 from lrp_deap.io.benchmarks.nguyen import read_nguyen, read_two_echelon_prins
 from lrp_deap.io.benchmarks.periodic_prodhon import read_periodic_prodhon
 from lrp_deap.io.benchmarks.prodhon import read_prodhon
@@ -28,6 +29,7 @@ _BY_WIDTHS: dict[tuple[int, ...], Reader] = {
     (1,): read_prodhon,
     (2, 2, 2, 2, 4): read_nguyen,
     (2,): read_split,
+    (3, 9): read_li_lim,
     (4, 6): read_inventory,
     (4,): read_cordeau,
     (5, 2): read_cordeau,
@@ -48,7 +50,7 @@ def reader_of(text: str) -> Reader:
             return _relative_of_prodhon(rows) if reader is read_prodhon else reader
     raise InputError(
         "not a known instance format: JSON starts with {, VRPLIB's files have sections, Solomon's "
-        "a VEHICLE table, and the other benchmark sets' a line of 1, 2, 4, 5 or 8 numbers. "
+        "a VEHICLE table, and the other benchmark sets' a line of 1 to 5 or of 8 numbers. "
         "For CSV files, give their folder"
     )
 

@@ -12,6 +12,7 @@ from lrp_deap.model.compound_fields import Amounts, Details, Intervals, Listing,
 from lrp_deap.model.declarations import Declaration, Number, Quantity, Window
 from lrp_deap.model.extensible import declared_fields
 from lrp_deap.model.instance import RECORDS
+from lrp_deap.model.profiles import Profiles
 
 Columns = Mapping[str, Kind | Literal["text"]]
 
@@ -44,6 +45,9 @@ _FIXED: dict[str, Columns] = {
 _KINDS: Columns = {"id": "text", "lat": "degrees", "lon": "degrees", "reliability": "share"}
 _QUANTITIES = {
     **dict.fromkeys(("x", "y", "distance", "distances", "max_distance"), "length"),
+    "max_depot_distance": "length",
+    "late_cost": "money/hours",
+    "quantity": "load",
     **dict.fromkeys(("distance_cost", "depreciation_cost"), "money/length"),
     "time_cost": "money/hours",
     "handling_cost": "money/load",
@@ -53,7 +57,7 @@ _QUANTITIES = {
         (f"stock.{key}" for key in ("initial", "minimum", "maximum", "supply")), "load"
     ),
     "stock.holding_cost": "money/load",
-    **dict.fromkeys(("opening_cost", "closing_cost"), "money once"),
+    **dict.fromkeys(("opening_cost", "closing_cost", "exit_cost"), "money once"),
 }
 
 
@@ -73,8 +77,12 @@ def listings() -> dict[str, Listing]:
     return {name: field for name, field in declared if isinstance(field, Listing)}
 
 
+def profiles() -> dict[str, Profiles]:
+    return {name: f for name, f in declared_fields("instance") if isinstance(f, Profiles)}
+
+
 def table_names() -> list[str]:
-    return [*OWNERS, *listings(), "links", *matrices(), "orders", "settings"]
+    return [*OWNERS, *listings(), *profiles(), "links", *matrices(), "orders", "settings"]
 
 
 def fields_of(owner: str) -> dict[str, Declaration | None]:
@@ -158,7 +166,7 @@ def columns_of(table: str) -> Columns:
             **measures,
             "reliability": "share",
         }
-    return _FIXED[table]
+    return {"from": "hours"} if table in profiles() else _FIXED[table]
 
 
 def _columns_for(fields: Mapping[str, Declaration | None]) -> Columns:

@@ -19,6 +19,7 @@ from lrp_deap.model.distances import Floats
 
 Given = dict[tuple[int, int, int], tuple[float, int]]  # by period (0: all) and pair: value and row
 
+CLASS = "class"  # a column only beside a table of factors for the classes
 _MOST_HINTS = 20  # looking for the nearest id is slow
 
 
@@ -44,15 +45,16 @@ def as_list_of_pairs(sheet: Sheet, name: str, ids: Mapping[str, int], units: Uni
 
 def read_links(table: Table, ids: Sequence[str], periods: int) -> dict[str, Given]:
     """By column."""
-    measures: dict[str, Given] = {c: {} for c in table.places if c not in ("from", "to", "period")}
-    if not measures:
+    keys = "from", "to", "period", CLASS
+    measures: dict[str, Given] = {column: {} for column in table.places if column not in keys}
+    if not (values := [*measures, *table.places.keys() & {CLASS}]):
         table.fault(None, "distance", "is missing, and so are duration and reliability")
     numbers = {name: number for number, name in enumerate(ids)}
-    for row in table.rows if measures else ():
+    for row in table.rows if values else ():
         origin, target = _site(table, row, "from", numbers), _site(table, row, "to", numbers)
         period = read_period(table, row, periods) or 0
-        if all(table.cell(row, column) is None for column in measures):
-            table.fault(row, next(iter(measures)), "is empty")
+        if all(table.cell(row, column) is None for column in values):
+            table.fault(row, values[0], "is empty")
         for column, given in measures.items():
             when, value = period * (column == "reliability"), _value(table, row, column)
             if value is not None and origin is not None and target is not None:

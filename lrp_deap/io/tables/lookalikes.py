@@ -20,6 +20,8 @@ _OF_ONE_VEHICLE = re.compile(r"(^|_)(plate|registration|licen[cs]e|driver|vin|ke
 
 
 def settle_lookalikes(table: Table, *, chooses_groups: bool) -> None:
+    if "due" in table.places.keys() - table.mapped and "late_cost" not in table.places:
+        table.adopt(table.title("due"), "window_close", table.disown("due").unit)  # a deadline
     _settle_windows(table)
     if table.name.endswith("vehicles") and table.usable:
         _require_plain_count(table)

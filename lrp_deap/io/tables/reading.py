@@ -9,7 +9,7 @@ from lrp_deap.io.tables import choosing_sheets, competing, other_columns
 from lrp_deap.io.tables.asking import UnsettledError
 from lrp_deap.io.tables.cells import Cells, raise_faults
 from lrp_deap.io.tables.choosing_sheets import Sources
-from lrp_deap.io.tables.columns import OWNERS, listings, matrices, table_names
+from lrp_deap.io.tables.columns import OWNERS, listings, matrices, profiles, table_names
 from lrp_deap.io.tables.listed import read_listing
 from lrp_deap.io.tables.lookalikes import settle_lookalikes
 from lrp_deap.io.tables.mapped_rows import apply_rules
@@ -18,6 +18,7 @@ from lrp_deap.io.tables.network import read_network
 from lrp_deap.io.tables.orders import Orders, give_way_to_orders
 from lrp_deap.io.tables.plausibility import check_plausibility
 from lrp_deap.io.tables.positions import check_positions
+from lrp_deap.io.tables.profiles import adopt_classes, read_profiles
 from lrp_deap.io.tables.records import Entry, read_period, read_records
 from lrp_deap.io.tables.recurring import settle_recurring_costs
 from lrp_deap.io.tables.settings import TABLES_VERSION, read_settings
@@ -132,6 +133,9 @@ class _Reading:
         data, units, tables = self._data, self._units, self._tables
         vetted = self._ours and not (units.clock or units.lengths)
         sources = read_network(self._sheets, tables, self._mapping, data, vetted=vetted)
+        for name in profiles().keys() & self.usable.keys():
+            ids = [site["id"] for site in data["depots"] + data["customers"]]
+            data[name] = read_profiles(tables[name], self.usable.get("links"), ids)
         placed = [
             (tables[o], entry)
             for o in ("depots", "customers")
@@ -180,6 +184,9 @@ def _open_tables(
     weekdays, required = adopt_weekdays(tables["customers"]), dict(_REQUIRED)
     if weekdays or "orders" in tables:
         required["customers"] = ("id",)
+    for name in profiles().keys() & tables.keys():
+        adopt_classes(tables[name], tables.get("links"))
+        required[name] = ("from",)
     if "orders" in tables:
         give_way_to_orders(tables["customers"])
         competing.prefer_delivery_date(tables["orders"])

@@ -15,6 +15,7 @@ from lrp_deap.model.compound_fields import Listing, Matrix, Series
 from lrp_deap.model.declarations import Choice, Declaration, Number, Quantity, Window
 from lrp_deap.model.extensible import declared_fields
 from lrp_deap.model.instance import Fuel, Instance, Levels
+from lrp_deap.model.profiles import Profiles
 from lrp_deap.model.record import wording
 
 TABLES_VERSION = 3  # which `convert` states as the setting `tables`; version 1 had no such setting
@@ -41,9 +42,8 @@ def setting_keys() -> dict[str, Declaration | None]:
     ]
     own += [f"levels.{key}" for key in Levels.model_fields]
     own += [f"fuel.{key}" for key in Fuel.model_fields]
-    declared = (
-        (n, f) for n, f in declared_fields("instance") if not isinstance(f, Listing | Matrix)
-    )
+    tabled = Listing | Matrix | Profiles
+    declared = ((n, f) for n, f in declared_fields("instance") if not isinstance(f, tabled))
     return dict.fromkeys(own) | {f"{f.group}.{n}" if f.group else n: f for n, f in declared}
 
 

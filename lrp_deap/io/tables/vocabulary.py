@@ -81,7 +81,7 @@ _FACILITY = _SITE | {
     ],
     "stock.initial": ["(initial|opening|start|starting)_(stock|inventory)"],
     "stock.holding_cost": ["holding_cost"],
-    "closing_cost": ["(closure|close|shutdown|exit)_cost|cost_to_close"],
+    "closing_cost": ["(closure|close|shutdown)_cost|cost_to_close"],
     "handling_cost": ["(unit|throughput|unit_handling|variable)_cost|(handling_)?cost_per_unit"],
 }
 _VEHICLE = {
@@ -154,6 +154,7 @@ _CUSTOMER = (
         "stock.minimum": ["(min|safety)_(stock|inventory)"],
         "stock.maximum": ["max_(stock|inventory)|(tank|storage)_capacity"],
         "stock.holding_cost": ["holding_cost"],
+        "late_cost": ["(lateness|tardiness|delay)_(cost|penalty)|late_penalty"],
         "release": ["release_(time|date)"],
         "depots": ["((assigned|allowed|home|serving)_)?(depots?|warehouse)(_id)?|served_from"],
         "vehicles": [
@@ -202,6 +203,12 @@ _COLUMNS = {
     "vehicles": _VEHICLE,
     "trunk_vehicles": _VEHICLE,
     "links": _LINK,
+    "shipments": {
+        "from": ["origin|pickup|pick_up|sender"],
+        "to": ["destination|delivery|receiver"],
+        "quantity": [*GOODS[1:]],
+    },
+    "traffic": {"from": ["time|start|starts|time_day"]},
     "settings": {"key": ["setting", "parameter", "name"]},
     "stops": _STOP,
     "published": {"file": ["instance"], "algorithm": ["method"], "mean": ["average|avg"]},

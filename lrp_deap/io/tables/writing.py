@@ -20,12 +20,14 @@ from lrp_deap.io.tables.columns import (
     fields_of,
     listings,
     matrices,
+    profiles,
     several_windows,
     spread,
 )
 from lrp_deap.io.tables.csv_files import csv_bytes
 from lrp_deap.io.tables.mapping import TableMapping, file_beside
 from lrp_deap.io.tables.patterns import format_patterns
+from lrp_deap.io.tables.profiles import profiles_grid, with_classes
 from lrp_deap.io.tables.reading import from_sheets
 from lrp_deap.io.tables.settings import TABLES_VERSION, setting_keys
 from lrp_deap.io.tables.sheet import Grid, Sheet
@@ -105,6 +107,11 @@ def _grids(instance: Instance, most_links: int, holder: str) -> dict[str, Grid]:
             grids[name] = _square(instance.place_ids, matrix, most_links, holder)
     if isinstance(instance.link_reliability, np.ndarray):
         grids["links"] = _links(instance.place_ids, instance.link_reliability, most_links, holder)
+    for name, declaration in profiles().items():
+        if given := instance.declared(declaration):
+            grids[name] = profiles_grid(given)
+            if "classes" in given:
+                grids["links"] = with_classes(grids.get("links"), given, instance.place_ids)
     return grids | {"settings": [("key", "value"), *_settings(instance)]}
 
 

@@ -63,6 +63,25 @@ def _take_off(state: State, customer: int) -> None:
     step.waiting += 1
 
 
+@inlined
+def is_paired(state: State, customer: int) -> bool:
+    return bool(state.terms.insert_pair and state.constraints.pairs[customer].other >= 0)
+
+
+@routine
+def take_off_pair(state: State, customer: int) -> None:
+    """One of the two waits on behalf of both, and the other counts as left out meanwhile."""
+    other = state.constraints.pairs[customer].other
+    if state.visits[other].route == NOWHERE:
+        customer, other = other, customer
+    for one in (customer, other):
+        if len(state.choices):
+            reopen(state, one)
+        take_off(state, one)
+    state.visits[other].route = UNVISITED
+    state.step.waiting -= 1
+
+
 @routine
 def remove(state: State, customer: int) -> None:
     """In a step that decides, all that is tied to the visit goes with it."""
@@ -81,25 +100,6 @@ def remove(state: State, customer: int) -> None:
         reopen(state, customer)
     elif state.visits[customer].route >= 0:
         take_off(state, customer)
-
-
-@inlined
-def is_paired(state: State, customer: int) -> bool:
-    return bool(state.terms.insert_pair and state.constraints.pairs[customer].other >= 0)
-
-
-@routine
-def take_off_pair(state: State, customer: int) -> None:
-    """One of the two waits on behalf of both, and the other counts as left out meanwhile."""
-    other = state.constraints.pairs[customer].other
-    if state.visits[other].route == NOWHERE:
-        customer, other = other, customer
-    for one in (customer, other):
-        if len(state.choices):
-            reopen(state, one)
-        take_off(state, one)
-    state.visits[other].route = UNVISITED
-    state.step.waiting -= 1
 
 
 @inlined

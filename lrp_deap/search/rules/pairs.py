@@ -55,8 +55,8 @@ def insert_pair(address: int) -> float:
     found, pair = state.insertion, state.constraints.pairs[state.insertion.customer]
     take_off_pair(state, found.customer)
     refresh_all(state)
-    found.customer = first = found.customer if pair.rank == FIRST else pair.other
-    second, leaving_out = state.constraints.pairs[first].other, 0.0
+    first = found.customer if pair.rank == FIRST else pair.other
+    found.customer, second, leaving_out = first, state.constraints.pairs[first].other, 0.0
     for one in (first, second):
         leaving_out += empty_option_cost(state, one) if is_undecided(state, one) else math.inf
     found.cost = ceiling = min(found.cost, leaving_out)
@@ -128,7 +128,8 @@ def _try_from(state: State, slot: int, leg: int, base: float, detour: float) -> 
     found, route, stops = state.insertion, state.routes[slot], state.stops[slot]
     vehicle, pair = state.vehicles[route.vehicle], state.constraints.pairs[found.customer]
     last, second, peak, reading, warp = found.customer, pair.other, 0.0, 0.0, 0.0
-    if timed := state.durations.shape[1] > 0:
+    timed = state.durations.shape[1] > 0
+    if timed:
         timing = state.durations[slot, 0, leg]
         reading, warp = _reach(state, route.vehicle, stops[leg], last, timing.leaving, timing.warp)
     for j in range(leg, route.size + 1):
