@@ -1,6 +1,7 @@
 """Progress on standard error: a bar on a terminal, and a few lines elsewhere."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -18,6 +19,7 @@ from lrp_deap.cli.terminal import notify
 
 Report = Callable[[float, str], None]
 
+_COMPILING_SECONDS = 4  # between two lines
 _LINES = 4
 
 
@@ -66,16 +68,25 @@ def _lines() -> Iterator[Report]:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say once, if Numba has to compile, why nothing seems to happen."""
+    """Say once, if Numba has to compile, why nothing seems to happen; and then how it gets on."""
     from lrp_deap.compiling.events import COMPILING, listening
 
     told: set[str | None] = set()
+    started, spent, units = 0.0, 0.0, 0
+
+    def count() -> None:
+        nonlocal spent, units
+        before, spent, units = spent, spent + time.perf_counter() - started, units + 1
+        if spent // _COMPILING_SECONDS > before // _COMPILING_SECONDS:
+            notify(f"  {units} units compiled in {spent:.0f} s")
 
     def announce(subject: str | None) -> None:
+        nonlocal started
+        started = time.perf_counter()
         if subject not in told:
             told.add(subject)
-            what = subject or "the solver, for about half a minute"
+            what = subject or "the solver, for about a quarter of a minute"
             notify(f"Compiling {what}. This is done once, and is not part of the budget.")
 
-    with listening(COMPILING, announce, lambda: None):
+    with listening(COMPILING, announce, count):
         yield

@@ -1,7 +1,5 @@
 """Where compiled code is kept between runs."""
 
-import hashlib
-import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,15 +9,20 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
+from lrp_deap.compiling.fingerprints import PACKAGE, fingerprint
 from lrp_deap.errors import notice
-
-_PACKAGE = Path(__file__).parents[1]
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """Numba lets a full disk or a damaged file end the program. Here that only costs compiling."""
+
+    def move_to(self, folder: Path) -> None:
+        """One whose name tells the source, so that the file's path and date need not."""
+        self._cache_path = str(folder)
+        self._impl.locator.ensure_cache_path = lambda: folder.mkdir(exist_ok=True)
+        self._cache_file = IndexDataCacheFile(str(folder), self._impl.filename_base, None)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -52,22 +55,28 @@ def keep_compiled(compiled: Any, function: Callable[..., Any]) -> None:
         return
     # Numba reads this setting as a cache is made, so other users of Numba never see ours.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    file = Path(function.__code__.co_filename)
     try:
         with suppress(RuntimeError):  # the function has no file, or the disk has filled up
             compiled._cache = _ForgivingCache(function)
+            if file.is_relative_to(PACKAGE) and not file.is_relative_to(folder):
+                compiled._cache.move_to(folder.parent / f"{file.stem}-{fingerprint(file)}")
     finally:
         numba.config.CACHE_DIR = theirs
 
 
 @cache
 def cache_folder() -> Path | None:
-    """The first writable place for this version of the kernels, or None."""
+    """The first writable place for code that may use any of this version's kernels, or None.
+
+    Beside it, each of our own files has a folder that only edits to what it imports outdate.
+    """
     for root in (
         numba.config.CACHE_DIR,
         platformdirs.user_cache_dir("lrp-deap"),
-        _PACKAGE / "__pycache__",
+        PACKAGE / "__pycache__",
     ):
-        if root and _writable(folder := Path(root) / f"kernels-{_fingerprint()}"):
+        if root and _writable(folder := Path(root) / f"kernels-{fingerprint()}"):
             return folder
     return None
 
@@ -79,17 +88,3 @@ def _writable(folder: Path) -> bool:
     except OSError:
         return False
     return True
-
-
-def _fingerprint() -> str:
-    """Numba's cache misses edits to called functions and a change of bounds checking."""
-    setting = os.environ.get("NUMBA_BOUNDSCHECK", "") + numba.__version__
-    digest = hashlib.sha256(setting.encode())
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        source = path.read_bytes()
-        if path.parent.name == "compiling" or any(
-            b"lrp_deap.compiling." + name in source
-            for name in (b"kernels", b"routines", b"structs")
-        ):
-            digest.update(source)
-    return digest.hexdigest()[:16]

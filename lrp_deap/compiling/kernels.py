@@ -1,7 +1,9 @@
 """The decorators of compiled functions."""
 
 import ctypes
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -13,6 +15,7 @@ from numba.core.registry import CPUDispatcher
 
 from lrp_deap.compiling.cache import keep_compiled
 from lrp_deap.compiling.events import compiling
+from lrp_deap.compiling.linking import LinkingCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,13 +28,14 @@ _HELPER = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
     "error_model": "numpy",
+    "pipeline_class": LinkingCompiler,
 }
 
 
 def kernel(function: Function) -> Function:
     """Compile a function with Numba, release the GIL in it, and cache it on disk.
 
-    It checks no bounds. The cache notices edits to the function's own file only.
+    It checks no bounds. In a plug-in, the cache notices edits to the function's own file only.
     """
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     if not INTERPRETED:
@@ -63,13 +67,25 @@ def c_function(function: Function, result: Any, *arguments: Any, subject: str | 
     uncached = compiled._compile_uncached
 
     def announced() -> Any:
-        with compiling(subject):
+        with compiling(subject), _without_collecting():
             return uncached()
 
     compiled._compile_uncached = announced
     with global_compiler_lock:
         compiled.compile()
     return compiled
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Numba makes millions of objects that last, and looking through them takes a sixth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Callback:

@@ -14,6 +14,7 @@ from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numba
+from numba.core.compiler import Compiler
 
 from lrp_deap.compiling.cache import cache_folder
 from lrp_deap.compiling.dependencies import (
@@ -24,6 +25,7 @@ from lrp_deap.compiling.dependencies import (
     plain_function,
 )
 from lrp_deap.compiling.kernels import INTERPRETED, Callback, c_function
+from lrp_deap.compiling.linking import LinkingCompiler
 from lrp_deap.compiling.polling import PollingCompiler
 
 _compiled: dict[str, Any] = {}  # by digest: a C function, or why there is none
@@ -73,9 +75,9 @@ def compile_caller(
         try:
             module = _caller_module(f"lrp_compiled_{key}", source)
             vars(module).update(names)
-            options = {"boundscheck": checked} | (
-                {"pipeline_class": PollingCompiler} if polling else {}
-            )
+            # A user's code may do what needs machine code of its own, such as calling Python.
+            compiler = PollingCompiler if polling else Compiler if checked else LinkingCompiler
+            options = {"boundscheck": checked, "pipeline_class": compiler}
             for role, function in functions.items():
                 setattr(
                     module, role, _Twins(function, module.__name__, options).of(function, set())

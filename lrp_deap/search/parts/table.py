@@ -67,13 +67,20 @@ class Parts:
         self._state: Any = None
         self._looping = (0, 0), 0.0  # in which step a long loop last asked, and since when
         self._error: BaseException | None = None
-        self._functions = list(map(compile_part, self._parts, self._options, self._fields))
+        # One that rests is not compiled. Should a chooser pick it all the same, it runs as Python.
+        rests = [
+            part.slot in ("ruin", "refine") and not weight
+            for part, weight in zip(self._parts, self.table.weights, strict=True)
+        ]
+        self._functions = [
+            None if is_resting else compile_part(*own)
+            for is_resting, *own in zip(
+                rests, self._parts, self._options, self._fields, strict=True
+            )
+        ]
+        self.are_compiled = all(map(any, zip(rests, self._functions, strict=True)))
         self.table.rows["function"] = [(one or self._python).address for one in self._functions]
         self.table.rows["bound"] = [part.bound for part in self._parts]
-
-    @property
-    def are_compiled(self) -> bool:
-        return all(self._functions)
 
     def take_steps(self, state: State, steps: int, cooling: float, advance: float) -> int:
         """Returns how many it took. Slow ones stop short only under a time budget or Ctrl-C."""
