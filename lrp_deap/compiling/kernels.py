@@ -40,12 +40,14 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     if not INTERPRETED:
         keep_compiled(compiled, function)
+        compiled.compile = _without_collecting()(compiled.compile)
     return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """Compile a function for kernels to call. It may not allocate."""
-    return cast(Function, _widening(numba.njit(**_HELPER)(function)))
+    # Numba would hand the flag down from an inlined caller, and copy the helper into every call.
+    return cast(Function, _widening(numba.njit(forceinline=False, **_HELPER)(function)))
 
 
 def inlined(function: Function) -> Function:
@@ -68,7 +70,9 @@ def c_function(function: Function, result: Any, *arguments: Any, subject: str | 
 
     def announced() -> Any:
         with compiling(subject), _without_collecting():
-            return uncached()
+            result = uncached()
+            result.library.finalize()  # which optimises it, and takes as long again
+            return result
 
     compiled._compile_uncached = announced
     with global_compiler_lock:
