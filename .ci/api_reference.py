@@ -21,14 +21,14 @@ marked as provisional. Anything else is internal. Most programs need only these:
 | --- | --- |
 | Get an instance | `read_instance`, `Instance`, `from_frames`, `generate`, `override` |
 | Get a plan | `solve`, `Result`, `Plan`, `check`, `write_plan` |
-| Decide | `bound`, `front`, `alternatives`, `compare` |
-| Experiment | `part`, `WorkingPlan`, `make_toolbox`, `run_study`, `ablate` |
+| Decide | `recommend`, `replay`, `explain`, `bound`, `front`, `alternatives`, `compare` |
+| Experiment | `part`, `WorkingPlan`, `make_toolbox`, `run_study`, `ablate`, `Bench` |
 | Change the problem | `Variant`, in `lrp_deap.variants` |
 """
 PROVISIONAL = {"Chromosome", "Encoding", "LocalOptimum", "LocalSearch", "Neighbourhood", "Piece"}
 PROVISIONAL |= {"piece", "Place", "Alternative", "Facility", "Request", "StopView", "Visit", "Leg"}
 PROVISIONAL |= {"Deliveries", "Placement", "Waypoint", "WaypointView", "Trial", "Survey"}
-PROVISIONAL |= {"PlanCompletion", "Addition", "Statement", "DepotTerms", "Cap"}
+PROVISIONAL |= {"PlanCompletion", "Addition", "Statement", "DepotTerms", "Cap", "Pairs"}
 
 
 def page() -> str:

@@ -1,4 +1,4 @@
-"""Write a made-up business of 400 customers, 12 sites and 250 days of orders, to time `compare` on."""
+"""Write a made-up business of 400 customers, 12 sites and 250 days of orders."""
 
 import csv
 import sys

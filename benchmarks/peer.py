@@ -108,6 +108,42 @@ def _route(
     ]
 
 
+def solve_shipments(instance: lrp.Instance, seconds: float, seed: int) -> lrp.Plan:
+    """For Li and Lim's files, in thousandths. Times are rounded up, so that a plan holds."""
+    [vehicle], sites, matrix = instance.vehicles, instance.sites, 1000 * instance.distance_matrix()
+    numbers = {site.id: number for number, site in enumerate(sites)}
+
+    def times(site: lrp.Depot | lrp.Customer) -> list[int]:
+        return [round(1000 * moment) for moment in (*site.window, getattr(site, "service", 0))]
+
+    model = pyvrp.Model()
+    places = [model.add_location(site.x, site.y) for site in sites]
+    model.add_depot(places[0], *times(sites[0])[:2])
+    fixed_cost = round(1000 * vehicle.fixed_cost)
+    model.add_vehicle_type(vehicle.count, round(vehicle.capacity), fixed_cost=fixed_cost)
+    for one in instance.shipments:
+        origin, target = numbers[one["from"]], numbers[one["to"]]
+        ends = *times(sites[origin]), *times(sites[target])
+        model.add_shipment(places[origin], places[target], *ends, round(one["quantity"]))
+    for (origin, target), length in np.ndenumerate(matrix):
+        model.add_edge(places[origin], places[target], round(length), math.ceil(length))
+    best = model.solve(MaxRuntime(seconds), seed=seed, collect_stats=False, display=False).best
+    routes = [
+        lrp.Route(
+            period=1,
+            depot=sites[0].id,
+            vehicle=vehicle.id,
+            customers=[
+                instance.shipments[stop.idx]["from" if stop.is_pickup() else "to"]
+                for stop in route
+                if not stop.is_depot()
+            ],
+        )
+        for route in best.routes()
+    ]
+    return lrp.check(instance, lrp.Plan(routes=routes))
+
+
 def route_file(path: Path, instance: lrp.Instance, seconds: float, seed: int) -> float:
     """PyVRP's own cost for a file in its dialect; infinite without a feasible answer in time."""
     with multiprocessing.get_context("spawn").Pool(1) as process:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import lrp_deap as lrp
 
-PEERLESS = ("cordeau", "contardo")  # PyVRP reads neither
+PEERLESS = ("cordeau", "contardo", "dabia", "smio")  # which the peer cannot express
 LEAST_SECONDS = 2
 
 
@@ -77,6 +77,8 @@ def run(arguments: argparse.Namespace, job: tuple[Case, int, str]) -> tuple[str,
         return group, case.gap(cost_of(plan))
     import peer
 
+    if hasattr(instance, "shipments"):
+        return group, case.gap(cost_of(peer.solve_shipments(instance, seconds, seed)))
     if case.path.suffix == ".vrp":
         return group, case.gap(peer.route_file(case.path, instance, seconds, seed))
     return group, case.gap(cost_of(peer.solve(instance, seconds, seed)))

@@ -1,6 +1,6 @@
 """Changing how many vehicles the depots own.
 
-The search by itself seldom does. A vehicle pays, or can be spared, only in all busy periods at once.
+The search alone seldom does. A vehicle pays, or can be spared, only in all busy periods at once.
 """
 
 import numpy as np

@@ -28,7 +28,7 @@ def within_reach(
 ) -> Any:
     """The direct way from the depot is within a customer's radius."""
     depots, radii = range(is_depot.sum()), np.array([max_depot_distance, max_depot_time])
-    sites = np.flatnonzero(np.isfinite(radii).any(axis=0))
+    sites = np.flatnonzero(np.isfinite(radii).any(axis=0)).tolist()
     lengths = np.array([[distance.between(depot, site) for site in sites] for depot in depots])
     times = durations[depots][:, sites] * duration_factor if durations.size else lengths / speed
     longest, slowest = radii[:, sites] + _ROUNDING * np.maximum(1, radii[:, sites])

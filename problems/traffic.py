@@ -26,5 +26,6 @@ def no_timed_pauses(instance: Instance) -> None:
     for vehicle in instance.vehicles if hasattr(instance, "traffic") else ():
         for key in (key for key in _RULED_OUT if hasattr(vehicle, key)):
             raise ValueError(
-                f"vehicles.{vehicle.id}.{key}: this part of {_RULED_OUT[key]} cannot go with traffic"
+                f"vehicles.{vehicle.id}.{key}: this field of {_RULED_OUT[key]} "
+                "cannot go with traffic"
             )

@@ -1,4 +1,4 @@
-"""Planted answers to a board's questions: real days, the cost of moving, futures, why, and where."""
+"""Planted answers to a board's questions: real days, the cost of moving, futures, why, where."""
 
 import json
 
@@ -40,7 +40,8 @@ def peak_that_typical_days_miss():
     peaks = ["2025-01-20,E1,4", "2025-01-20,E2,4", "2025-01-21,W1,9", "2025-01-21,E2,1"]
     return {
         "customers": "id,x,y,depots\nW1,1,0,West\nE1,99,0,East;Big\nE2,98,0,East;Big\n",
-        "depots": "id,x,y,capacity,opening_cost\nWest,0,0,20,10\nEast,100,0,5,10\nBig,100,0,20,50\n",
+        "depots": "id,x,y,capacity,opening_cost\nWest,0,0,20,10\n"
+        "East,100,0,5,10\nBig,100,0,20,50\n",
         "vehicles": "id,capacity\nV,10\n",
         "orders": "\n".join(["date,customer,quantity", *usual, *peaks, ""]),
         "settings": "key,value\norders.days,2\n",

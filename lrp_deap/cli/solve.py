@@ -121,7 +121,8 @@ def solve(
         show("\n" + "\n".join(real.sentences()))
         if not real.holds:
             show(
-                "The typical days have misled. `lrp-deap replay` adds those that bind, and chooses again."
+                "The typical days have misled. `lrp-deap replay` adds those that bind, and "
+                "chooses again."
             )
     raise typer.Exit(status or int(not (result.plan.feasible and (not real or real.holds))))
 

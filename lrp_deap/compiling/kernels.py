@@ -82,7 +82,7 @@ def c_function(function: Function, result: Any, *arguments: Any, subject: str | 
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Numba makes millions of objects that last, and looking through them takes a sixth of its time."""
+    """Numba makes millions of objects that last, and going through them is a sixth of its time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

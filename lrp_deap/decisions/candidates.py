@@ -69,7 +69,8 @@ def _with_depots(instance: Instance, model: int, hosts: list[int]) -> Instance:
         del data["depots"][0]
         if not (terms.get("opening_cost") or terms.get("operating_cost")):
             notice(
-                "The new depots cost nothing. Say what they do, as in --with 'depots.*.operating_cost=200'."
+                "The new depots cost nothing. Say what they do, as in "
+                "--with 'depots.*.operating_cost=200'."
             )
     widened = Instance.from_dict(data)
     widened._notices = instance.notices

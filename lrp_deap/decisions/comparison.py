@@ -124,7 +124,7 @@ class Comparison:
         return list(files.values())
 
     def _base(self, solved: Solved) -> Solved | None:
-        """What it can be compared with: the first scenario, or its own choices in that one's future."""
+        """What it compares with: the first scenario, or its own choices in that one's future."""
         first, own = self.solved[0], solved.scenario
         if own.future == first.scenario.future:
             return first

@@ -175,9 +175,7 @@ def _of_depot(instance: Instance, plan: Plan, name: str, budget: Budget, seed: i
     change = then.cost.total - now.cost.total
     return Explanation(
         f"{verb} {name} would {_costs(change)} ({change / (abs(now.cost.total) or 1):+.1%}).",
-        (
-            "The other depots stay as they are, and the routes of both networks were searched again.",
-        ),
+        ("The other depots stay as they are, and both networks were searched again.",),
         tuple(row | {"change": row["then"] - row["now"]} for row in rows),
     )
 

@@ -45,7 +45,7 @@ class Placements:
         return self._inserted(rest, [visit[:2] for visit in self.visits], depot)
 
     def omissions(self) -> Iterator[tuple[int, list[list[tuple[int, int]]]]]:
-        """Each time that it is left out: the first period, and the sets of visits that would serve."""
+        """Each time that it is left out: the first period, and the sets of visits that serve it."""
         choices, due = self._rules.choices, self._problem.due
         made = {(period, visit) for period, tour in self._tours for visit in tour.customers}
         cells = [(t, visit) for t, visit in np.argwhere(due).tolist() if visit in self._own]

@@ -47,7 +47,7 @@ class Recommendation:
         return self.outlook.today if self.outlook.today in self.plans else None
 
     def money(self, network: Network) -> Money:
-        """Its `once`-only and `yearly` costs and their `present_value`; by real days if replayed."""
+        """Its `once`-only and `yearly` costs and `present_value`; by real days if replayed."""
         typical = self.outlook.money(self.plans[network])
         if network not in self.replays:
             return typical
@@ -99,7 +99,8 @@ class Recommendation:
             )
             worth = f"worth {abs(gain):,.0f} {'more' if gain >= 0 else 'less'} than staying"
             lines.append(
-                f"The change {outlay}. Over {years}, at {self.outlook.interest:.0%} interest, it is {worth}."
+                f"The change {outlay}. Over {years}, at {self.outlook.interest:.0%} interest, "
+                f"it is {worth}."
             )
         elif self.outlook.today and not self.today:
             lines.append("No feasible plan was found for today's network.")
@@ -110,12 +111,12 @@ class Recommendation:
             )
         elif worst < math.inf:
             lines.append(
-                f"In the worst of {futures}, it costs {worst:,.0f} more over {years} than the best of {networks} networks there. No other network risks less."
+                f"In the worst of {futures}, it costs {worst:,.0f} more over {years} than "
+                f"the best of {networks} networks there. No other network risks less."
             )
         if ties := [one for one in regrets.ranking[1:] if regrets.is_tie(chosen, one)]:
-            lines.append(
-                f"The search cannot tell it apart from {'; or from '.join(map(self.named, ties[:2]))}."
-            )
+            others = "; or from ".join(map(self.named, ties[:2]))
+            lines.append(f"The search cannot tell it apart from {others}.")
         if unserved := [one for one in regrets.futures if regrets.cost(chosen, one) == math.inf]:
             lines.append(
                 f"No feasible plan was found for it in these futures: {'; '.join(unserved)}."

@@ -131,7 +131,7 @@ class _Study:
         return bool(wider)
 
     def best(self, found: list[Plan], count: int) -> list[Network]:
-        """Those that the searches routed; and if they are too few, those that the estimate favours."""
+        """Those that the searches routed; and if they are too few, the estimate's favourites."""
         costs = [(plan.cost.total, plan.open_depots) for plan in found]
         costs += ((one.cost, one.depots) for plan in found for one in rivals_of(plan.run, plan))
         networks = dict.fromkeys(network for _, network in sorted(costs))

@@ -140,17 +140,10 @@ def stress(
 
 
 def _chance(name: str, count: float, samples: int) -> Row:
-    """With Wilson's interval."""
-    middle = (count + _Z**2 / 2) / (samples + _Z**2)
-    margin = _Z * math.sqrt(count * (1 - count / samples) + _Z**2 / 4) / (samples + _Z**2)
-    share = float(count / samples)
-    return {
-        name: share,
-        f"{name}_interval": [
-            min(share, max(0.0, middle - margin)),
-            max(share, min(1.0, middle + margin)),
-        ],
-    }
+    from scipy.stats import binomtest
+
+    interval = binomtest(int(count), samples).proportion_ci(method="wilson")
+    return {name: float(count / samples), f"{name}_interval": list(map(float, interval))}
 
 
 def _mean(sums: Floats, samples: int) -> tuple[float, tuple[float, float]]:

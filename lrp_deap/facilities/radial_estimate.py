@@ -84,7 +84,7 @@ def radial_costs(
     days, per_length = arrays.days[periods], problem.rules.per_length[largest]
     if routed:
         routes, per_length = _observed(problem, routed)
-        # Whatever else ends a route early, such as time or a second load, is spread over the visits.
+        # Whatever else ends a route early, such as time or a second load, is shared by the visits.
         visits = (
             demands["present"]
             * (problem.visits / np.maximum(1, demands["present"].sum(axis=1)))[:, None]
@@ -122,7 +122,7 @@ def radial_costs(
 
 
 def _observed(problem: Problem, routed: Sequence[DatedTour]) -> tuple[float, float]:
-    """Over all days: the full routes, and the cost of a unit of length with all that variants add."""
+    """Over all days: the full routes, and the cost of a unit of length, variants included."""
     arrays, routes, cost, length = problem.arrays, 0.0, 0.0, 0.0
     for period, tour in routed:
         drive, vehicle = problem.rules.measure(period, tour), arrays.vehicles[tour.vehicle]

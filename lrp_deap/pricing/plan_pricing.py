@@ -141,8 +141,8 @@ def _ledger(
         elif len(tour.customers) > arrays.demands.shape[1] or len(tour.stops) + 2 > room:
             violations.append(f"route {place} has more stops than there are customers")
         else:
-            account = examine(rules, period, tour, leaves[place - 1] if leaves else None)
-            trips.append(trip := _Trip(period, tour, account))
+            examined = examine(rules, period, tour, leaves[place - 1] if leaves else None)
+            trips.append(trip := _Trip(period, tour, examined))
             faults = _route_faults(instance, arrays, trip)
             violations += (f"route {place} {fault}" for fault in faults)
     shipments = rules.shipments(trip[:2] for trip in trips)

@@ -209,7 +209,8 @@ def _compound(field: Declaration, data: dict[str, Any], rng: Generator) -> Any:
 def _about_customers(field: Listing, data: dict[str, Any], rng: Generator) -> list[Any]:
     """No two records name the same customer, and those that one names are due together."""
     keys = [key for key, one in field.columns.items() if isinstance(one, CustomerId)]
-    free, records = [data["customers"][n] for n in rng.permutation(len(data["customers"]))], []
+    free = [data["customers"][n] for n in rng.permutation(len(data["customers"]))]
+    records: list[Any] = []
     while len(free) >= len(keys) and len(records) < 2:
         named, free = free[: len(keys)], free[len(keys) :]
         for customer in named:

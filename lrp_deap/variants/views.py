@@ -97,7 +97,7 @@ class Meter(NamedTuple):
     gaps: ArrayLike = ()  # by site, gap and end: a reading within one is raised to its end
     rest_after: float = math.inf  # each time that the legs add up to more than a multiple of this,
     rest: float = 0.0  # the reading rises by so much
-    # These are too, and are for the meter that is shared as "time". A plan then says when it leaves.
+    # So are these, for the meter that is shared as "time". A plan then says when it leaves.
     target: ArrayLike = math.inf  # each unit by which a reading passes it costs the `target_price`,
     target_price: ArrayLike = 0.0  # as a part that has the function's name
     turns: ArrayLike = ()  # the rising readings at which one stretch ends and the next begins

@@ -14,7 +14,7 @@ _NO_NUMBERS = re.compile(r"^[ \t]*(#.*|\w+[ \t]*:.*|\w+_SECTION.*|EOF.*)$", re.M
 
 
 def read_smio(text: str, name: str) -> Instance:
-    keys = {key: value for key, value in _KEY.findall(text)}
+    keys = dict(_KEY.findall(text))
 
     def number(key: str) -> tuple[float, int, str]:
         if key not in keys:

@@ -18,9 +18,9 @@ def adopt_classes(table: Table, of_links: Table | None) -> None:
     """Every column besides the times is a class, unless the mapping says to ignore it."""
     for title in table.unknown:
         table.adopt(title, _PREFIX + title, None)
-    if of_links and (title := of_links.spellings.get(links.CLASS)) in of_links.others:
+    if of_links and (title := of_links.spellings.get(links.CLASS, "")) in of_links.others:
         of_links.kinds[links.CLASS] = "text"
-        of_links.adopt(title or "", links.CLASS, None)
+        of_links.adopt(title, links.CLASS, None)
 
 
 def read_profiles(table: Table, of_links: Table | None, ids: list[str]) -> dict[str, Any]:

@@ -73,10 +73,8 @@ class Parts:
             for part, weight in zip(self._parts, self.table.weights, strict=True)
         ]
         self._functions = [
-            None if is_resting else compile_part(*own)
-            for is_resting, *own in zip(
-                rests, self._parts, self._options, self._fields, strict=True
-            )
+            None if rests[n] else compile_part(part, self._options[n], self._fields[n])
+            for n, part in enumerate(self._parts)
         ]
         self.are_compiled = all(map(any, zip(rests, self._functions, strict=True)))
         self.table.rows["function"] = [(one or self._python).address for one in self._functions]

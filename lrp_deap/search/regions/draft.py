@@ -31,7 +31,7 @@ class Draft:
     Attributes:
         prices: By cap of the variants' limits. A cap that has one does not bind in a search.
         lure: A factor, in a search, on the costs of requests' empty alternatives.
-        fleet: None, or by depot and type the vehicles that are paid for. Then no insertion buys more.
+        fleet: None, or by depot and type the vehicles paid for. Then no insertion buys more.
     """
 
     def __init__(

@@ -66,7 +66,6 @@ def terms_of(
     )
     has_empty = (state.requests.rows["empty"] != NOWHERE).any()
     costs_unseen = slack or rules.bindings("shape", "cost") or cut.prices.any() or choices.waypoints
-    costs_unseen = costs_unseen or rules.described.clock
     is_directed = hauling or len(state.risk) or by_trip
     is_metric = rules.instance.given_distances is None and not by_trip
     functions = {
@@ -93,7 +92,7 @@ def terms_of(
         "has_empty_options": has_empty,
         "tracking": tracking,
         "judged": judged,
-        "careful": judged and bool(costs_unseen),
+        "careful": judged and bool(costs_unseen or rules.described.clock),
         "ordered": rules.is_ordered,
         "reversible": state.arriving is state.distance and not is_directed,
         "remeasured": bool(
