@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-TESTS = "-xq", "-p", "no:cacheprovider", "tests/test_evaluator.py"
+TESTS = "-xq", "-p", "no:cacheprovider", "tests/pricing/test_evaluator.py"
 UNCOMPILED = os.environ | {"NUMBA_DISABLE_JIT": "1"}
 MUTATIONS = [
     ("variants/segments.py", "first.warp + second.warp + warp", "first.warp + second.warp"),
