@@ -134,7 +134,7 @@ def _rounded(length: float, rounding: int) -> float:
         return length
     if rounding == _UP:
         return float(np.ceil(length))
-    in_tenths = rounding == _TENTHS or rounding == _NEAREST_TENTH
+    in_tenths = rounding in (_TENTHS, _NEAREST_TENTH)
     scale = 10.0 if in_tenths else 1000.0 if rounding == _THOUSANDTHS else 1.0
     half = 0.0 if rounding == _DOWN or rounding == _TENTHS else 0.5  # noqa: SIM109
     return float(np.floor(scale * length + half) / scale)

@@ -137,7 +137,7 @@ def _added_haul(state: State, slot: int, leg: int, detour: float, to: float) -> 
     return driven.aboard * detour + weight * (driven.driven + to) if state.terms.hauling else 0.0
 
 
-@helper
+@inlined
 def _on_leg(
     state: State, slot: int, kind: int, leg: int, detour: float
 ) -> tuple[float, float, bool]:
