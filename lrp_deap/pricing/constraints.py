@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lrp_deap.choices.choices import Choices
 from lrp_deap.compiling.structs import Records
-from lrp_deap.errors import VariantError
+from lrp_deap.errors import InputError, VariantError
 from lrp_deap.model.distances import Floats
 from lrp_deap.model.instance import Instance
 from lrp_deap.model.layouts import LIMIT, SHIPMENT, TOLERANCE, Mask, with_tolerance
@@ -107,7 +107,7 @@ class Constraints:
             if len(pairs) and (pair := pairs[choices.owners[visit]])["rank"]:
                 pairing = self.bindings("pairs")[pair["hook"]].hook.variant.name
                 deciding = (h for h in choices.hooks if h.kind in ("requests", "divisible"))
-                raise VariantError(
+                raise InputError(
                     f"customer {choices.visited.customers[visit].id} cannot have both {pairing} "
                     f"and {' or '.join(sorted({hook.variant.name for hook in deciding}))}"
                 )

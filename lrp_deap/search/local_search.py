@@ -86,6 +86,6 @@ class LocalSearch:
         state.totals["random"] = self.rng.integers(1, 2**63)
         state.penalties["weight"] = min(penalty, state.terms["highest_penalty"])
         with region.rules.watching():
-            while not (workspace.parts.descend(state) or self.run.must_stop):
+            while not (self.run.must_stop or workspace.parts.descend(state)):
                 pass
             end_step(state, 0)

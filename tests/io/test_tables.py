@@ -202,6 +202,9 @@ def test_an_instance_survives_every_format(tmp_path, instance, names, third):
         site |= {"id": name, "x": third / 3, "extra": {"name": name, "demnd": "1"}}
     for record in (one for one in data["vehicles"] + data["customers"] if "depots" in one):
         record["depots"] = [renamed[depot] for depot in record["depots"]]
+    if "shipments" in data:
+        ends = "from", "to"
+        data["shipments"] = [one | {e: renamed[one[e]] for e in ends} for one in data["shipments"]]
     instance = lrp.Instance.from_dict(data)
     for name in ("instance.json", "tables", "instance.xlsx"):
         lrp.write_instance(instance, tmp_path / name)

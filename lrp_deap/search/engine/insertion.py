@@ -52,6 +52,10 @@ def find_insertion(
         _list_candidates(state)
     found.customer, found.blink, found.only, found.but = customer, blink, only, but
     state.totals.finds += 1
+    if is_paired(state, customer):
+        found.cost, found.slot = ceiling, NOWHERE
+        call(state.terms.find_pair, state.address)
+        return
     anywhere = only == NOWHERE and but == NOWHERE
     # A route of one customer rarely looks cheapest, however good it is once others join.
     first = ALONE if only == NEW_ROUTE or (step.new_route and anywhere) else USUAL
@@ -312,8 +316,17 @@ def is_undecided(state: State, customer: int) -> bool:
 
 @inlined
 def empty_option_cost(state: State, customer: int) -> float:
-    """Of its request, as this step rates it. One that is to start a route passes it over."""
-    empty = state.requests.rows[state.choices[customer].request].empty
+    """Of its request and its pair's, as this step rates them. A new route passes them over."""
+    cost = _empty_cost(state, customer)
+    if is_paired(state, customer):
+        cost += _empty_cost(state, state.constraints.pairs[customer].other)
+    return cost
+
+
+@inlined
+def _empty_cost(state: State, customer: int) -> float:
+    number = state.choices[customer].request
+    empty = NOWHERE if number == NOWHERE else state.requests.rows[number].empty
     if empty == NOWHERE or state.step.new_route:
         return math.inf
     return float(state.step.empty_factor * state.requests.options[empty].cost)

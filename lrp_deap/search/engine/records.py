@@ -164,6 +164,7 @@ TERMS = record_type(
     decide=int,
     settle=int,
     complete_routes=int,
+    find_pair=int,
     insert_pair=int,
     free_pairs=int,
     descend=int,

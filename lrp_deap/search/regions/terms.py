@@ -13,7 +13,7 @@ from lrp_deap.search.requests.deciding import decide
 from lrp_deap.search.requests.revising import reconsider, settle
 from lrp_deap.search.rules.depot_costs import book_depot, price_depot
 from lrp_deap.search.rules.measures import measure_variants
-from lrp_deap.search.rules.pairs import free_pairs, insert_pair
+from lrp_deap.search.rules.pairs import find_pair, free_pairs, insert_pair
 from lrp_deap.search.rules.places import find_under_variants
 from lrp_deap.search.rules.waypoints import complete_routes
 
@@ -77,6 +77,7 @@ def terms_of(
         "decide": cut.needs and decide,
         "settle": cut.needs and settle,
         "complete_routes": choices.waypoints and complete_routes,
+        "find_pair": rules.has_pairs and find_pair,
         "insert_pair": rules.has_pairs and insert_pair,
         "free_pairs": rules.has_pairs and free_pairs,
         "descend": state.parts.first_refinement and len(state.descent.order) and descend_after_step,

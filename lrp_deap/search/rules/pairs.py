@@ -9,12 +9,31 @@ import math
 from lrp_deap.compiling.kernels import helper, inlined
 from lrp_deap.compiling.memory import call, copy_items
 from lrp_deap.pricing.route_pricing import route_cost
+from lrp_deap.search.engine.accounts import account_change
 from lrp_deap.search.engine.bookkeeping import fleet_of, free_slot, update_route
-from lrp_deap.search.engine.facilities import opening_cost, sending_cost, serving_cost
-from lrp_deap.search.engine.insertion import empty_option_cost, is_undecided
+from lrp_deap.search.engine.facilities import (
+    added_depot_cost,
+    opening_cost,
+    sending_cost,
+    shipping_penalty,
+)
+from lrp_deap.search.engine.insertion import (
+    empty_option_cost,
+    find_insertion,
+    is_open_to,
+    is_undecided,
+)
 from lrp_deap.search.engine.journal import is_paired, refresh_all, take_off_pair, touch
 from lrp_deap.search.engine.penalties import ANY_FAULT, route_weight
-from lrp_deap.search.engine.state import NOWHERE, UNVISITED, State, signed, state_at, uniform
+from lrp_deap.search.engine.state import (
+    NEW_ROUTE,
+    NOWHERE,
+    UNVISITED,
+    State,
+    signed,
+    state_at,
+    uniform,
+)
 from lrp_deap.search.rules.trials import trial_price
 from lrp_deap.search.rules.waypoints import completed, present_price
 from lrp_deap.variants.pairs import FIRST
@@ -49,27 +68,34 @@ def _is_parted(state: State, customer: int, slot: int) -> bool:
     return bool(loadings[own.position].trip != loadings[other.position].trip)
 
 
+def find_pair(address: int) -> float:
+    """Fill in `state.insertion` for the customer at hand's pair, by its first stop."""
+    state = state_at(address)
+    found, pair = state.insertion, state.constraints.pairs[state.insertion.customer]
+    found.customer, ceiling = found.customer if pair.rank == FIRST else pair.other, found.cost
+    if found.only < 0 and found.but != NEW_ROUTE:
+        _try_new_routes(state)
+    is_alone = state.step.new_route and found.cost < ceiling
+    for slot in range(0 if is_alone else state.totals.slots):
+        if found.only in (NOWHERE, slot) and is_open_to(state, slot):
+            _try_route(state, slot)
+    return 0.0
+
+
 def insert_pair(address: int) -> float:
     """That of the customer at hand, below the cost in `state.insertion`; else the step is lost."""
     state = state_at(address)
-    found, pair = state.insertion, state.constraints.pairs[state.insertion.customer]
-    take_off_pair(state, found.customer)
-    refresh_all(state)
-    first = found.customer if pair.rank == FIRST else pair.other
-    found.customer, second, leaving_out = first, state.constraints.pairs[first].other, 0.0
-    for one in (first, second):
-        leaving_out += empty_option_cost(state, one) if is_undecided(state, one) else math.inf
-    found.cost = ceiling = min(found.cost, leaving_out)
-    _try_new_routes(state)
-    for slot in range(0 if state.step.new_route and found.cost < ceiling else state.totals.slots):
-        if state.routes[slot].size and state.routes[slot].period == state.visits[first].period:
-            _try_route(state, slot)
+    found, customer = state.insertion, state.insertion.customer
+    take_off_pair(state, customer)
+    leaving_out = empty_option_cost(state, customer) if is_undecided(state, customer) else math.inf
+    ceiling = min(found.cost, leaving_out)
+    find_insertion(state, customer, found.blink, NOWHERE, NOWHERE, ceiling)
     if found.cost < ceiling:
         _place(state)
     elif leaving_out == math.inf:
         state.step.bound = -math.inf
         return 0.0
-    for one in (first, second):
+    for one in (customer, state.constraints.pairs[customer].other):
         if is_undecided(state, one):
             request = state.requests.rows[state.choices[one].request]
             request.undecided = False
@@ -102,10 +128,16 @@ def _has_spare(state: State, number: int) -> int:
 
 @helper
 def _serving_cost(state: State, depot: int) -> float:
-    first, cost = state.insertion.customer, 0.0
-    for one in (first, state.constraints.pairs[first].other):
-        state.totals.finds += 1  # since a depot remembers its price for the customer at hand
-        cost += serving_cost(state, depot, one)
+    """What both stops add at a depot, but for a plain opening cost."""
+    first, own = state.insertion.customer, state.depots[depot]
+    second = state.constraints.pairs[first].other
+    one, other = state.visits[first], state.visits[second]
+    shipped, weight = one.shipped + other.shipped, one.weight + other.weight
+    cost = shipping_penalty(state, own, shipped)
+    for customer in (first, second):
+        cost += account_change(state, customer, own.facility) if len(state.accounts) else 0.0
+    if state.terms.price_depot:
+        cost += added_depot_cost(state, depot, one.load + other.load, shipped, weight)
     return cost
 
 
