@@ -159,10 +159,13 @@ class Recommendation:
         if regrets.cost(chosen, future.name) == math.inf:
             return "The network no longer copes, somewhere before this point."
         crossing = regrets.crossing(chosen, future.name)
+        factor = future.factor(self.instance)
+        if factor is None and (not crossing or crossing.share > 1):  # it has no size to extend
+            return "No network overtakes it."
         if not crossing or crossing.share > _FARTHEST:
             return f"No network overtakes it, up to about {_FARTHEST} times this change."
-        point = f"{crossing.share:.1f} times this change"
-        if (factor := future.factor(self.instance)) and factor == factor:
+        point = f"{crossing.share:.0%} of this change"
+        if factor and factor == factor:
             change = crossing.share * (factor - 1)
             if change <= -1:
                 return "No network overtakes it, however far this goes."

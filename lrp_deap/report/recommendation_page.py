@@ -105,7 +105,8 @@ def networks_sheet(found: Any) -> Sheet:
         Column("present_value", "present value", _MONEY),
         Column("worst", "worst regret", _MONEY),
     ]
-    return Sheet("networks", "The networks", columns, rows)
+    title = "The networks" + ", by typical days" * bool(found.replays)
+    return Sheet("networks", title, columns, rows)
 
 
 def _finite(value: float) -> float | None:

@@ -229,6 +229,7 @@ def test_a_due_column_without_a_cost_still_closes_the_window(read):
         ({"links": "from,to,class\nA,B,lane\n"}, "row 2, column class: unknown class 'lane'"),
         ({"traffic": "from,town,motorway\n07:00,0.5,\n"}, "row 2, column motorway: is empty"),
         ({"shipments": "id,from,to,quantity\nS,A,Z,4\n"}, "row 2, column to: unknown customer"),
+        ({"shipments": "id,from,to,quantity\nS,A,B,\n"}, "row 2, column quantity: is empty"),
     ],
 )
 def test_a_fault_in_their_tables_has_its_place(read, changed, words):

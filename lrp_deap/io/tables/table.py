@@ -183,7 +183,7 @@ class Table(Cells):
 
 def _with_units_in_header(sheet: Sheet, top: int) -> Sheet:
     """A row of units below the header becomes part of it."""
-    if not sheet.rows[top + 1 :]:
+    if not sheet.rows[top + 2 :]:  # a lone row is data, even if an id in it reads as a unit
         return sheet
     below = [cell for cell in sheet.rows[top + 1][1] if cell not in _NO_UNIT]
     has_numbers = any(re.search(r"(?<![a-z^])\d", str(cell)) for cell in below)
