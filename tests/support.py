@@ -66,6 +66,7 @@ EOF
 """
 WITH_CHOICES = {"visit-patterns", "single-sourcing", "groups", "split-deliveries", "charging"}
 WITH_CHOICES |= {"stock", "depot-stock"}
+BEYOND_EXACT = WITH_CHOICES | {"exit-costs", "shipments"}
 _AWKWARD = {}  # kept between tests, so that each compiles once
 
 
@@ -77,6 +78,11 @@ def with_random_variants(draw, but=frozenset(), **sizes):
     registry().variants.update(_AWKWARD)
     names = draw(st.sets(st.sampled_from(sorted(_AWKWARD.keys() - but)), max_size=4))
     return draw(instances(**sizes, variants=sorted(names)))
+
+
+def with_one_trunk_load(instance):
+    """Brute force and `exact` know no more."""
+    return lrp.override(instance, {"depots.*.trunk_loads": None})
 
 
 def wait_until(condition, seconds=180):

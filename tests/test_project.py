@@ -70,7 +70,7 @@ def shortened(text):
     )
     text = re.sub(r"(generations(?: = | |=))\d+", r"\g<1>1", text)
     text = re.sub(r"(?m)^((?:alpha|gamma|with\S+) = \[[\d.]+),.*\]", r"\1]", text)
-    return re.sub(r"(seconds(?: = | |=))\d+", r"\g<1>0.5", text)
+    return re.sub(r"(seconds(?: = | |=))[1-9]\d*", r"\g<1>0.5", text)
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,8 @@ def test_a_depot_that_is_not_open_pays_its_exit_cost(exit_cost, depots, total):
 def test_an_exit_cost_reverses_the_choice():
     terms = QUICK | {"years": 5, "interest": 0.0, "futures": {}}
     cheap, dear = (lrp.recommend(with_lease(cost), **terms) for cost in (60, 400))
-    assert (cheap.network, dear.network) == (("Near",), ("Old",))
+    assert (cheap.network, dear.network) == (("Near",), ("Old", "Near"))
+    assert dear.money(dear.network) == pytest.approx((100, 60, 400))  # the lease runs on, unused
     assert cheap.money(("Near",)) == pytest.approx((160, 40, 360))
     assert cheap.money(("Old",)) == pytest.approx((0, 120, 600))
     assert cheap.headline == "Open Near; close Old. That saves 80 a year (66.7%)."

@@ -15,14 +15,15 @@ from lrp_deap.exact.highs import Deadline
 from lrp_deap.pricing.plan_pricing import price
 from lrp_deap.variants import Variant
 from support import (
+    BEYOND_EXACT,
     CASE_NAMES,
     CASES,
     FLEET_CASE_NAMES,
     NETWORK_CASE_NAMES,
     VARIANT_CASE_NAMES,
-    WITH_CHOICES,
     case,
     optimal_plan,
+    with_one_trunk_load,
     with_random_variants,
 )
 
@@ -63,7 +64,11 @@ def test_no_bound_is_above_brute_force_at_any_magnitude(seed, echelons):
 
 @pytest.mark.slow
 @settings(max_examples=80)
-@given(with_random_variants(but=WITH_CHOICES, customers=4, depots=2, periods=2))
+@given(
+    with_random_variants(but=BEYOND_EXACT, customers=4, depots=2, periods=2).map(
+        with_one_trunk_load
+    )
+)
 def test_no_bound_is_above_brute_force_under_any_variants(instance):
     rules = lrp.Problem(instance, vetted=True).rules
     if not unboundable(rules) and (optimum := cheapest_cost(instance)) is not None:

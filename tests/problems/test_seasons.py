@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 import lrp_deap as lrp
 from brute_force import cheapest_cost
 from lrp_deap.testing import instances
-from support import case, judge_independently, needs_shared, optimal_plan
+from support import case, judge_independently, needs_shared, optimal_plan, with_one_trunk_load
 
 NAMES = ["seasons/seasons", "seasons/working-hours"]
 NEW = ["period-weights", "owned-fleet", "vehicle-fuel", "working-hours", "depot-limits"]
@@ -64,7 +64,7 @@ def test_a_break_and_a_closed_noon_by_hand(read):
 
 @pytest.mark.slow
 @settings(max_examples=60)
-@given(mixes(customers=3, depots=2, periods=2))
+@given(mixes(customers=3, depots=2, periods=2).map(with_one_trunk_load))
 def test_exact_agrees_with_brute_force(instance):
     optimum, proven = cheapest_cost(instance), lrp.solve(instance, "exact", seed=1)
     assert proven.optimal == (optimum is not None)

@@ -10,15 +10,16 @@ from brute_force import cheapest_cost
 from lrp_deap.registry import registry
 from lrp_deap.testing import check_variant, instances
 from support import (
+    BEYOND_EXACT,
     CASES,
     FLEET_CASE_NAMES,
     NETWORK_CASE_NAMES,
     VARIANT_CASE_NAMES,
-    WITH_CHOICES,
     case,
     judge_independently,
     needs_shared,
     optimal_plan,
+    with_one_trunk_load,
     with_random_variants,
 )
 
@@ -52,7 +53,11 @@ def test_the_independent_judge_agrees_on_every_algorithms_plan(name, tmp_path):
 @pytest.mark.slow
 @pytest.mark.kernels
 @settings(max_examples=80)
-@given(with_random_variants(but=WITH_CHOICES, customers=4, depots=2, periods=2))
+@given(
+    with_random_variants(but=BEYOND_EXACT, customers=4, depots=2, periods=2).map(
+        with_one_trunk_load
+    )
+)
 def test_exact_matches_brute_force_and_memetic_never_beats_it(instance):
     optimum, proven = cheapest_cost(instance), lrp.solve(instance, "exact", seed=1)
     assert proven.optimal == (optimum is not None)
