@@ -10,6 +10,7 @@ import pytest
 import lrp_deap as lrp
 from support import ROOT
 
+pytestmark = pytest.mark.kernels
 RUSH = {"times": [0, 10, 30], "factors": [[1, 0.5, 1]]}
 
 
