@@ -7,7 +7,7 @@ from pathlib import Path
 
 HOME = Path(__file__).parents[1]
 CORE = [f"lrp_deap/{name}" for name in ("search", "pricing", "variants", "choices", "facilities")]
-MOST_LINES = {"the core": 14_970, "the core, problems/ and operators/": 20_220}
+MOST_LINES = {"the core": 15_110, "the core, problems/ and operators/": 20_470}
 VARIANTS = re.compile(
     r"station|batter|(?<!sur)charg|trunk|plant(?!otals)|echelon|stock|replenish|locker|skip"
     r"|carbon|backhaul|sourcing|sourced",

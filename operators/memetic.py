@@ -3,12 +3,15 @@
 from contextlib import suppress
 from typing import Annotated
 
+from numpy.random import Generator
+
 from lrp_deap import Genome, Individual, InputError, Switch, Toolbox, part
 from lrp_deap.search import PeriodRecords, RoutePool
 
 from .loop import Population, breed
 from .options import Count, has_periods
 from .race import Race
+from .road_walks import mended_along_roads
 
 
 @part("loop", starts=True)
@@ -16,6 +19,7 @@ def memetic(
     toolbox: Toolbox,
     population: Population,
     *,
+    rng: Generator,
     partition_every: Annotated[Count, Switch(0)] = 2,
     best_periods: Annotated[bool, Switch(False, has_periods)] = True,
     patience: Annotated[Count, Switch(0)] = 6,
@@ -36,7 +40,7 @@ def memetic(
     def develop(child: Individual) -> Individual:
         (child,) = toolbox.mutate(child, race_stage=race.stage)
         if race.is_time_to_partition(partition_every):
-            _take_over(toolbox, child, _set_partitioning(toolbox, pool, race.leader))
+            _take_over(toolbox, child, _set_partitioning(toolbox, pool, race.leader, rng))
         return educate(child)
 
     if not run.population or race.has_stalled(patience):
@@ -52,13 +56,18 @@ def memetic(
     return population
 
 
-def _set_partitioning(toolbox: Toolbox, pool: RoutePool, leader: Individual) -> Genome:
+def _set_partitioning(
+    toolbox: Toolbox, pool: RoutePool, leader: Individual, rng: Generator
+) -> Genome:
     """The best plan on the leader's depots that the routes met so far make up."""
     problem, run = toolbox.problem, toolbox.run
     for individual in (*run.population, *run.foreign):
         for period, tours in enumerate(problem.tours(individual)):
             pool.add(period, tours)
-    return problem.from_tours(pool.recombine(problem.tours(leader)))
+    periods = problem.tours(leader)
+    if run.best_cost is None and problem.lacks_roads:
+        periods = mended_along_roads(problem, pool, periods, rng)
+    return problem.from_tours(pool.recombine(periods))
 
 
 def _take_over(toolbox: Toolbox, child: Individual, plan: Genome) -> None:

@@ -1,6 +1,7 @@
 """A pool of good routes from the whole run, and the cheapest plan that they make up."""
 
 import math
+from collections.abc import Callable, Container
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,7 +15,7 @@ from lrp_deap.pricing.tour import Tour
 _KEPT_A_VISIT = 30
 _FIRST_OFFER, _GROWTH = 7, 1.15  # columns for each route of the plan; from offer to offer
 _MOST_VISITS = 1000  # beyond this, one model would take too much of the time
-_SHARE_OF_TIME = 0.03  # of a time budget, for one model
+_SHARE_OF_TIME, _SHARE_WHILE_INFEASIBLE = 0.03, 0.15  # of a time budget, for one model
 # Without strong branching, heuristics and later cuts, which take far longer than they gain here.
 _EFFORT: dict[str, Any] = {
     "mip_max_nodes": 100,
@@ -80,6 +81,15 @@ class RoutePool:
 
     def recombine(self, periods: Periods) -> Periods:
         """Replace the routes with the best choice among those of the same depots."""
+        return self._replaced(periods, self._best_choice)
+
+    def cover(self, periods: Periods) -> Periods:
+        """Replace routes that break a rule with any feasible choice, from any depots."""
+        return self._replaced(periods, self._any_choice)
+
+    def _replaced(
+        self, periods: Periods, choose: Callable[[list[int], Periods], list[_Entry]]
+    ) -> Periods:
         # HiGHS and scipy take a while to import, and only this needs them.
         from lrp_deap.exact.partition import independent_periods
 
@@ -87,43 +97,66 @@ class RoutePool:
         for group in independent_periods(self._rules):
             if sum(self._visits[period] for period in group) > _MOST_VISITS or self._run.must_stop:
                 continue
-            if chosen := self._best_choice(group, periods):
+            for period in group:
+                self.add(period, periods[period])
+            if chosen := choose(group, periods):
                 for period in group:
                     result[period] = [entry.tour for entry in chosen if entry.period == period]
         return result
 
     def _best_choice(self, group: list[int], periods: Periods) -> list[_Entry]:
-        from lrp_deap.exact.highs import Deadline
-        from lrp_deap.exact.partition import Partition
-
         depots = sorted({tour.depot for tours in periods for tour in tours})
-        for period in group:
-            self.add(period, periods[period])
-        own = {(period, self._key(tour)) for period in group for tour in periods[period]}
-        pooled = {
+        own, pooled = self._keys(group, periods), self._entries(group, depots)
+        if not own < pooled.keys() or not own:
+            return []
+        entries = list(pooled.values())
+        model = self._model(group, periods, columns := _columns(entries))
+        model.keep_open(depots)
+        start = np.flatnonzero([key in own for key in pooled])
+        model.keep_counts(columns.period * len(self._rules.arrays.depots) + columns.depot, start)
+        return [entries[n] for n in _improved(model, start, self._deadline(_SHARE_OF_TIME))]
+
+    def _any_choice(self, group: list[int], periods: Periods) -> list[_Entry]:
+        pooled = self._entries(group, range(len(self._rules.arrays.depots)))
+        if not pooled or self._keys(group, periods) <= pooled.keys():
+            return []
+        entries = list(pooled.values())
+        model = self._model(group, periods, _columns(entries))
+        model.cost[:] = 0  # so that the first choice ends it, which is many times as fast
+        every, deadline = np.arange(len(entries)), self._deadline(_SHARE_WHILE_INFEASIBLE)
+        found = model.choose(every, deadline, mip_max_nodes=_EFFORT["mip_max_nodes"]).columns
+        return [] if found is None else [entries[column] for column in found]
+
+    def _keys(self, group: list[int], periods: Periods) -> set[tuple[int, _Key]]:
+        return {(period, self._key(tour)) for period in group for tour in periods[period]}
+
+    def _entries(self, group: list[int], depots: Container[int]) -> dict[tuple[int, _Key], _Entry]:
+        return {
             (period, key): _Entry(period, Tour.of_stops(key[0], key[1], customers), cost, uses)
             for period in group
             for key, (customers, cost, uses) in self._routes[period].items()
             if key[0] in depots
         }
-        if not own < pooled.keys() or not own:
-            return []
-        entries = list(pooled.values())
-        model = Partition(self._rules, group, columns := _columns(entries))
-        model.keep_open(depots)
+
+    def _model(self, group: list[int], periods: Periods, columns: "Columns") -> "Partition":
+        """It keeps what the plan has decided besides its routes."""
+        from lrp_deap.exact.partition import Partition
+
+        model = Partition(self._rules, group, columns)
         if self._rules.choices.needs:
             dated = [(period, tour) for period in group for tour in periods[period]]
             model.keep_choices(Service(self._rules, dated).stops > 0)
         if self._rules.depot_evaluator or self._rules.completion:
             every = ((period, tour) for period, tours in enumerate(periods) for tour in tours)
             model.keep_sizes(self._rules.shipments(every))
-        run = self._run
-        seconds = run.budget.seconds or math.inf
-        end = min(seconds, run.seconds + _SHARE_OF_TIME * seconds)
-        deadline = Deadline(lambda: end - run.seconds, lambda: run.must_stop or run.seconds > end)
-        start = np.flatnonzero([key in own for key in pooled])
-        model.keep_counts(columns.period * len(self._rules.arrays.depots) + columns.depot, start)
-        return [entries[column] for column in _improved(model, start, deadline)]
+        return model
+
+    def _deadline(self, share: float) -> "Deadline":
+        from lrp_deap.exact.highs import Deadline
+
+        run, seconds = self._run, self._run.budget.seconds or math.inf
+        end = min(seconds, run.seconds + share * seconds)
+        return Deadline(lambda: end - run.seconds, lambda: run.must_stop or run.seconds > end)
 
     def _key(self, tour: Tour) -> _Key:
         """Under a variant's limit, a dearer order may use less of it."""
