@@ -15,6 +15,7 @@ _USUAL_SPEED = 120_000  # steps a second, unless fewer are measured
 _ENOUGH_TO_TELL = 1000  # steps
 SHORT_PASS = 100  # steps a visit; many beat a long one, as each moves the regions' borders
 _ROUTES_A_REGION, _LARGEST_REGION = 6, 600
+_WITH_TIMES = 30, 1200  # the same, since a long route then crosses many others
 _SHORT_ROUTE, _MOST_HEAT = 20, 3  # stops, beyond which heat grows with a route's size; and how far
 _HEAT_WITH_TIMES = 2  # whatever the routes' size
 _LAST_HEAT = 1.7  # a factor on `cold`
@@ -45,7 +46,8 @@ def fitted_for_one_plan(search: Search, periods: list[list[Tour]]) -> Search:
     problem = search.problem
     sizes = [len(tour.customers) for tours in periods for tour in tours]
     stops = sum(sizes) / max(1, len(sizes))
-    region = max(search.region, min(_LARGEST_REGION, int(_ROUTES_A_REGION * stops)))
+    routes, largest = _WITH_TIMES if problem.timed else (_ROUTES_A_REGION, _LARGEST_REGION)
+    region = max(search.region, min(largest, int(routes * stops)))
     heat = _HEAT_WITH_TIMES if problem.timed else min(_MOST_HEAT, max(1, stops / _SHORT_ROUTE))
     hot, cold = heat * search.hot, _LAST_HEAT * heat**0.7 * search.cold
     # Under windows, a customer rarely has another place unless many make room.

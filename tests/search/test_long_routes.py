@@ -1,10 +1,13 @@
 """Regions of very long routes, whose far stretches are folded into single visits."""
 
+import runpy
+
 import numpy as np
 import pytest
 
 import lrp_deap as lrp
 from lrp_deap.search.regions import region, stretches
+from support import ROOT
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -45,3 +48,8 @@ def test_a_folded_region_is_small_and_prices_routes_as_they_are(monkeypatch, see
     plan = lrp.solve(instance, generations=3, seed=seed, start=start, settings=settings).plan
     assert seen and all(size < 60 and priced.feasible for size, priced in seen)
     assert plan.feasible and plan.cost.total < start.cost.total
+
+
+def test_the_first_plan_of_one_long_route_keeps_its_windows():
+    instance = runpy.run_path(str(ROOT / "benchmarks/size.py"))["one_route"](3000)
+    assert lrp.solve(instance, evaluations=1, seed=1, settings={"population": 1}).plan.feasible

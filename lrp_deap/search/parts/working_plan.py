@@ -124,7 +124,10 @@ class WorkingPlan(PartView):
         return int(seed)
 
     def nearest(self, site: int) -> NDArray[np.int32]:
-        """All customers, from the nearest to a site on. A customer is the first of its own."""
+        """All customers, from the nearest to a site on. A customer is the first of its own.
+
+        Under windows, two customers count as farther apart the worse their times fit together.
+        """
         table, deciding = self._struct.nearest, self._struct.step.deciding
         row: NDArray[np.int32] = table[(len(table) - 1) * deciding, self._site(site)]
         return row

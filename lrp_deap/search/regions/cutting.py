@@ -36,6 +36,7 @@ class Placing(NamedTuple):
     cells: Sequence[int] = ()  # of an unmet need, any one
     prepaid: Collection[int] = ()  # depots that open as if free
     barred: Collection[int] = ()
+    in_order: bool = False
 
 
 class Cutter:
@@ -79,6 +80,7 @@ class Cutter:
             tours=tours,
             cells=np.sort(cells) if is_whole else cells,
             loose=loose,
+            in_order=placing.in_order,
             needs=needs,
             openings=openings,
             room=room,

@@ -13,6 +13,7 @@ from lrp_deap.model.layouts import RELOAD, Ints, Mask
 from lrp_deap.model.network import Numbers
 from lrp_deap.pricing.service import Service
 from lrp_deap.pricing.tour import DatedTour, Tour
+from lrp_deap.search.regions.batches import batches
 from lrp_deap.search.regions.cutting import MOST_TIED_CELLS, MOST_TIED_VISITS, Cutter, Placing
 from lrp_deap.search.regions.plan_totals import BATCH, PlanTotals
 from lrp_deap.search.regions.region import Region
@@ -177,21 +178,12 @@ class Draft:
         self._unplace_partners(periods)
         unplaced = [t * count + self.unplaced(t) for t in periods]
         cells = np.concatenate([*unplaced, self._reopened_needs(periods)])
-        depots, network = len(self._arrays.depots), self._arrays.network
         is_whole, most = self.is_one_region(periods), min(BATCH, self.most_visits(periods))
-        size = MOST_TIED_CELLS if is_whole else most
-        while len(cells):
-            seed = int(self._rng.choice(cells)) % count
-            if len(cells) > size:
-                lengths = network.between(depots + seed, depots + cells % count)[0]
-                cells = cells[lengths.argpartition(size)]
-            visits = cells[:size] % count
-            is_near = np.isin(cells, cells[:size] - visits + self._rules.partners(visits))
-            is_near[:size] = True
-            batch, cells = cells[is_near].tolist(), cells[~is_near]
-            reach = count if is_whole else min(most, 50 + 2 * len(batch))
-            tours = [(t, tour) for t in periods for tour in self.around(t, seed, reach)]
-            cut = self.subproblem(periods, seed, tours, Placing(batch, prepaid, barred))
+        for batch in batches(self._rules, cells, MOST_TIED_CELLS if is_whole else most, self._rng):
+            reach = count if is_whole else min(most, 50 + 2 * len(batch.cells))
+            tours = [(t, tour) for t in periods for tour in self.around(t, batch.seed, reach)]
+            placing = Placing(batch.cells, prepaid, barred, batch.by_deadline)
+            cut = self.subproblem(periods, batch.seed, tours, placing)
             self.settle(cut, Region(self._rules, cut, self._rng).tours())
         self._needs_are_met |= len(periods) == len(self.totals.tours)
 

@@ -14,6 +14,7 @@ from lrp_deap.pricing.arrays import link_risks
 from lrp_deap.pricing.constraints import Constraints
 from lrp_deap.search.regions.stretches import Folding
 from lrp_deap.search.regions.subproblem import Subproblem
+from lrp_deap.search.regions.timing import Timing
 from lrp_deap.variants.route_constraints import RouteConstraints
 
 _BARRED_LEG = 1  # in average customers too many
@@ -79,8 +80,16 @@ def _measure(rules: Constraints, stops: Stops, folding: Folding) -> Geometry:
     offered, places = stops.depots // (1 + stops.places.max()), stops.places[:end, None]
     round_trips = np.empty((end, offered))
     nearest = np.empty((1 + stops.places.any(), end, end - stops.depots), np.int32)
+    visits = np.arange(stops.depots, end)
+    timing = Timing(rules, stops.periods[stops.visits], stops.sites[stops.visits])
     for rows in np.array_split(np.arange(end), 1 + end * end // _LEGS_AT_ONCE):
         both_ways = distance[rows, :end] + arriving[rows, :end]
+        if timing.matters:
+            own = rows[rows >= stops.depots, None]
+            pair = own - stops.depots, visits - stops.depots
+            there = timing.gaps(*pair, distance[own, visits])
+            back = timing.gaps(*pair[::-1], arriving[own, visits])
+            both_ways[own - rows[0], visits] += 2 * np.minimum(there, back)
         both_ways[range(len(rows)), rows] = -1
         round_trips[rows] = both_ways[:, :offered]
         nearest[-1, rows] = ranked = stops.depots + _ranked(both_ways[:, stops.depots :])

@@ -160,7 +160,8 @@ class Region:
             loose = self.state.visits[stops]
             orders = rng.random(count), -loose["load"], -loose["remoteness"], loose["remoteness"]
             keys = orders[(0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 3)[rng.integers(11)]]
-            self.state.scratch[:count] = stops[keys.argsort(kind="stable")]
+            order = slice(None) if self.cut.in_order else keys.argsort(kind="stable")
+            self.state.scratch[:count] = stops[order]
         return count
 
     def _book_outside(self) -> None:

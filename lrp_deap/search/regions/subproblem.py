@@ -24,6 +24,7 @@ class Subproblem(NamedTuple):
     tours: list[DatedTour]
     cells: Numbers  # those of the tours, and all others that it may visit
     loose: list[int]  # the cells that are still to be placed; of an unmet need, any one
+    in_order: bool  # whether they are placed as listed
     needs: list[tuple[Need, float]]  # that it may decide anew, each with its cost above the least
     openings: dict[int, float]  # by depot on offer: what its first route here adds
     room: Floats  # by period and depot of the instance
