@@ -148,9 +148,8 @@ def _with_short_cuts(rules: Constraints) -> Constraints:
 
 def _shortened(matrix: Floats, depots: int) -> Floats:
     shortened = matrix.copy()
-    for depot in range(depots):
-        shortened[depot] = shortest_paths(matrix[depot], matrix)
-        shortened[:, depot] = shortest_paths(matrix[:, depot], matrix.T)
+    shortened[:depots] = shortest_paths(matrix, range(depots))
+    shortened[:, :depots] = shortest_paths(matrix.T, range(depots)).T
     return shortened
 
 
@@ -200,9 +199,9 @@ def _least_risks(arrays: Arrays, period: int, customers: np.ndarray) -> Floats:
     if (least <= arrays.risk_limit).all():
         return least
     # A detour over other customers can be more reliable than the direct link.
+    legs, both_ways = np.full((depots + len(sites),) * 2, np.inf), np.zeros(outward.shape)
     between = links[np.ix_(sites, sites)]
-    for out, home in zip(outward, homeward, strict=True):
-        least = np.minimum(least, shortest_paths(out, between) + shortest_paths(home, between.T))
-        if (least <= arrays.risk_limit).all():
-            break
-    return least
+    for first, onward in (outward, between), (homeward, between.T):
+        legs[:, depots:] = np.vstack([first, onward])
+        both_ways += shortest_paths(legs, range(depots))[:, depots:]
+    return np.asarray(both_ways.min(axis=0))

@@ -40,9 +40,9 @@ class Survey:
             lengths: Floats = way(origins, self._sites) if outward else way(self._sites, origins).T
             return lengths
 
-        direct: Floats = between(ends).min(axis=0)
         has_short_cuts = self.instance.given_distances is not None
-        return shortest_paths(direct, between(self._sites)) if has_short_cuts else direct
+        ways = shortest_paths(between(self._sites), ends) if has_short_cuts else between(ends)
+        return np.asarray(ways.min(axis=0))
 
     def unavoidable(self, sites: Mask) -> dict[int, str]:
         """Of these sites, the visits that no plan can do without, each with its customer's id."""
@@ -65,11 +65,9 @@ def obstacles(rules: Constraints) -> Iterator[str]:
             yield from hook.function(Survey(rules))
 
 
-def shortest_paths(direct: Floats, between: Floats) -> Floats:
-    """Dijkstra's method on a full matrix, from a source with these direct links."""
-    reach, settled = direct.copy(), np.zeros(len(direct), dtype=bool)
-    for _ in direct:
-        nearest = np.where(settled, np.inf, reach).argmin()
-        settled[nearest] = True
-        np.minimum(reach, reach[nearest] + between[nearest], out=reach)
-    return reach
+def shortest_paths(legs: Floats, sources: ArrayLike) -> Floats:
+    """By source and site. Every finite leg is a link, also one of 0."""
+    from scipy.sparse import csgraph  # which takes a while to import
+
+    graph = csgraph.csgraph_from_dense(legs, null_value=np.inf)
+    return np.asarray(csgraph.dijkstra(graph, indices=sources))

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -80,12 +81,12 @@ def unsteered(problem: Problem, plan: Plan) -> Plan:
 
 def undominated(points: Iterable[Point]) -> list[Point]:
     """In the order of their values."""
-    kept: list[Point] = []
-    for point in sorted(points, key=lambda point: point.values):
-        slack = 1e-10 * np.abs(point.values)
-        if not any((np.array(other.values) <= point.values + slack).all() for other in kept):
-            kept.append(point)
-    return kept
+    import moocore  # which takes a while to import
+
+    ordered = sorted(points, key=lambda point: point.values)
+    # Sums in another order differ in their last digits.
+    values = [[float(f"{value:.10g}") for value in point.values] for point in ordered]
+    return list(compress(ordered, moocore.is_nondominated(values))) if ordered else []
 
 
 def _prove(problem: Problem, method: Exact, budget: Budget, seed: int, clock: Clock) -> Traced:

@@ -31,10 +31,9 @@ def mean_interval(values: Floats) -> Interval | None:
     """Student's 95% confidence interval for the mean."""
     if len(values) < 2:
         return None
-    margin = (
-        stats.t.ppf(1 - SIGNIFICANCE / 2, len(values) - 1) * values.std(ddof=1) / len(values) ** 0.5
-    )
-    return Interval(float(values.mean() - margin), float(values.mean() + margin))
+    # Scaled here, since scipy has no interval for values that all agree.
+    ends = np.array(stats.t.interval(1 - SIGNIFICANCE, len(values) - 1))
+    return Interval(*(values.mean() + stats.sem(values) * ends).tolist())
 
 
 def shift_interval(new: Costs, old: Costs, level: float, sign: int) -> Interval | None:
