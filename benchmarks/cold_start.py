@@ -8,8 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import numpy as np
 
 HOME = Path(__file__).parents[1]
 HOOK = """
@@ -48,7 +49,8 @@ def seconds_of(commit: str) -> list[float]:
 
 
 if __name__ == "__main__":
-    with ThreadPoolExecutor(2) as threads:
-        ours, theirs = threads.map(seconds_of, ["HEAD", sys.argv[1]])
+    # In turn and twice, since either may use all cores, and the machine's speed drifts.
+    runs = [seconds_of(commit) for commit in ("HEAD", sys.argv[1], sys.argv[1], "HEAD")]
+    ours, theirs = np.mean(runs[::3], axis=0), np.mean(runs[1:3], axis=0)
     for name, own, other in zip(("first plan", "first cost hook"), ours, theirs, strict=True):
         print(f"{name}: {own:.1f} s against {other:.1f} s, or {own / other:.0%}")

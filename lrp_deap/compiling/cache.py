@@ -60,9 +60,21 @@ def keep_compiled(compiled: Any, function: Callable[..., Any]) -> None:
         with suppress(RuntimeError):  # the function has no file, or the disk has filled up
             compiled._cache = _ForgivingCache(function)
             if file.is_relative_to(PACKAGE) and not file.is_relative_to(folder):
-                compiled._cache.move_to(folder.parent / f"{file.stem}-{fingerprint(file)}")
+                compiled._cache.move_to(_folder_of(file, folder))
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def is_missing(function: Callable[..., Any]) -> bool:
+    """Whether one of our own functions could be in the cache, and is not."""
+    if numba.config.DISABLE_JIT or (folder := cache_folder()) is None:
+        return False
+    own = _folder_of(Path(function.__code__.co_filename), folder)
+    return not any(own.glob(f"*.{function.__name__}-*.nbi"))
+
+
+def _folder_of(file: Path, folder: Path) -> Path:
+    return folder.parent / f"{file.stem}-{fingerprint(file)}"
 
 
 @cache

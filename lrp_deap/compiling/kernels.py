@@ -16,6 +16,7 @@ from numba.core.registry import CPUDispatcher
 from lrp_deap.compiling.cache import keep_compiled
 from lrp_deap.compiling.events import compiling
 from lrp_deap.compiling.linking import LinkingCompiler
+from lrp_deap.compiling.second_core import take_back
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -76,6 +77,7 @@ def c_function(function: Function, result: Any, *arguments: Any, subject: str | 
 
     compiled._compile_uncached = announced
     with global_compiler_lock:
+        take_back(function)
         compiled.compile()
     return compiled
 

@@ -34,6 +34,7 @@ from lrp_deap.variants.variant import variants_of
 _MOST_REMEMBERED = 100_000  # sets of depots
 _PROBES, _PROBE_SIZE = 30, 6  # routes, and their customers
 _DESCRIBED = "meter", "resource", "succession", "pickup", "pairs", "trips"
+FOLLOWED = {"shape", "cost", "rule", *_DESCRIBED}  # hooks, of which any makes `follows_routes` true
 _UNWATCHED = nullcontext()
 
 

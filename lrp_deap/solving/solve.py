@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from lrp_deap.errors import InputError
@@ -18,6 +18,7 @@ from lrp_deap.model.plan import Plan
 from lrp_deap.parallel.workers import Workers
 from lrp_deap.pricing.constraints import Constraints
 from lrp_deap.pricing.plan_pricing import against_today
+from lrp_deap.solving.cold_start import problem_for_search
 from lrp_deap.solving.evolve import (
     Callback,
     Conduct,
@@ -75,7 +76,10 @@ def solve(
     if bound := bound and isinstance(method, Recipe):
         with clock.skipping_compilation():
             require_bound(instance)
-    result = run_method(partial(Problem, instance), method, budget, seed, clock, conduct)
+    with ExitStack() as stack:
+        with clock.skipping_compilation():
+            problem = stack.enter_context(problem_for_search(instance, method))
+        result = run_method(lambda: problem, method, budget, seed, clock, conduct)
     result = with_bound(instance, result, workers) if bound else result
     try:
         result = replace(result, plan=with_real_days(instance, result.plan, result.evaluations))

@@ -7,7 +7,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from functools import partial
-from inspect import Parameter
 from typing import NamedTuple
 
 from lrp_deap.errors import InputError, OperatorError, UnservableError, VariantError
@@ -17,7 +16,7 @@ from lrp_deap.evolution.recipe import Recipe
 from lrp_deap.parallel.backend import Backend, Lost
 from lrp_deap.pricing.constraints import Constraints
 from lrp_deap.registry import SEARCH_SLOTS
-from lrp_deap.search.parts.compilation import compile_part
+from lrp_deap.search.parts.compilation import compile_with_defaults
 from lrp_deap.solving.evolve import Conduct, Interrupted, Result, part_curves
 from lrp_deap.solving.fronts import trace_front
 from lrp_deap.solving.solve import run_method
@@ -83,13 +82,8 @@ def _warn_of_slow_code(jobs: Sequence[Job]) -> None:
                 Constraints(instance)
     recipes = {job.entry.algorithm: job.method for job in jobs if isinstance(job.method, Recipe)}
     for part in {part for recipe in recipes.values() for part in recipe.all_parts()}:
-        defaults = {key: parameter.default for key, parameter in part.keys.items()}
-        if (
-            part.slot in SEARCH_SLOTS
-            and not (part.built_in or part.fields)
-            and Parameter.empty not in defaults.values()
-        ):
-            compile_part(part, defaults)
+        if part.slot in SEARCH_SLOTS and not part.built_in:
+            compile_with_defaults(part)
 
 
 def _needs_running(outcome: Outcome | None) -> bool:

@@ -4,6 +4,7 @@ import math
 import reprlib
 import warnings
 from collections.abc import Mapping, Sequence
+from inspect import Parameter
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,14 +12,12 @@ import numpy as np
 
 from lrp_deap.compiling.kernels import INTERPRETED
 from lrp_deap.compiling.memory import array_at, read_only
-from lrp_deap.compiling.routines import load_routines
 from lrp_deap.compiling.structs import finder
 from lrp_deap.compiling.user_code import NotCompilableError, compile_caller
 from lrp_deap.errors import OperatorError, SlowPartWarning, failure
 from lrp_deap.evolution.interrupts import call_part
 from lrp_deap.registry import Part
 from lrp_deap.search.engine.state import FIRST_RUIN, State, state_at
-from lrp_deap.search.moves import pieces
 from lrp_deap.search.parts.fields import readings
 from lrp_deap.search.parts.neighbourhood import Neighbourhood, Place
 from lrp_deap.search.parts.step import Step
@@ -64,7 +63,6 @@ def compile_part(part: Part, options: Mapping[str, Any], fields: Sequence[BoundF
     """
     if INTERPRETED:
         return None
-    load_routines(pieces.__name__ if part.slot == "move" else "")
     try:
         if supplied := part.supplied:
             raise NotCompilableError(f"it takes {supplied[0]}, which is a Python object")
@@ -85,6 +83,13 @@ def compile_part(part: Part, options: Mapping[str, Any], fields: Sequence[BoundF
         message = f"{part.title} runs as plain Python, which is many times slower. Why: {error}"
         warnings.warn(message, SlowPartWarning, stacklevel=1)
         return None
+
+
+def compile_with_defaults(part: Part) -> None:
+    """Ahead of a run, unless it needs an instance's fields or a recipe's values."""
+    defaults = {key: parameter.default for key, parameter in part.keys.items()}
+    if not part.fields and Parameter.empty not in defaults.values():
+        compile_part(part, defaults)
 
 
 def run_in_python(part: Part, state: State, fields: list[Any], options: Mapping[str, Any]) -> float:

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from lrp_deap.compiling.kernels import address_function
+from lrp_deap.compiling.routines import addresses_of
 from lrp_deap.pricing.constraints import Constraints
 from lrp_deap.search.engine.state import NOWHERE, State
 from lrp_deap.search.moves.descent import descend_after_step
@@ -69,8 +69,8 @@ def terms_of(
     is_directed = hauling or len(state.risk) or by_trip
     is_metric = rules.instance.given_distances is None and not by_trip
     functions = {
-        "measure_variants": follows and measure_variants,
         "find_under_variants": follows and find_under_variants,
+        "measure_variants": follows and measure_variants,
         "book_depot": priced and book_depot,
         "price_depot": priced and price_depot,
         "reconsider": cut.needs and reconsider,
@@ -84,7 +84,7 @@ def terms_of(
     }
     mendable = has_empty or rules.described.successions or len(rules.arrays.network.roadless)
     return {
-        **{name: address_function(one).address for name, one in functions.items() if callable(one)},
+        **addresses_of({name: one for name, one in functions.items() if callable(one)}),
         "completing_hook": hook_number(rules, "complete"),
         "hauling": hauling,
         "returns": rules.returns,

@@ -5,7 +5,8 @@ Described rules and resources take constant time a leg.
 
 import math
 
-from lrp_deap.compiling.kernels import helper, inlined
+from lrp_deap.compiling.kernels import inlined
+from lrp_deap.compiling.routines import optional_routine
 from lrp_deap.search.engine import uses
 from lrp_deap.search.engine.bookkeeping import added_risk, may_leave
 from lrp_deap.search.engine.facilities import (
@@ -230,7 +231,7 @@ def _alone(state: State, depot: int, kind: int) -> tuple[float, float]:
     return added, excess
 
 
-@helper
+@optional_routine
 def _true_price(state: State, slot: int, leg: int, vehicle: int) -> float:
     customer, is_new, own_trip = state.insertion.customer, slot == NOWHERE, leg < 0
     place = len(state.routes) - 1 if is_new else slot  # the last slot is always free
