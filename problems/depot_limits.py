@@ -1,4 +1,8 @@
-"""Some depots must be used, closed or kept, only so many may be open, or send out routes."""
+"""Some depots must be used, closed or kept, only so many may be open, or send out routes.
+
+A kept depot is open and paid for in every period, even without a route. Any other counts only if a
+route leaves from it.
+"""
 
 import math
 from typing import Any

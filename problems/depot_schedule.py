@@ -1,4 +1,7 @@
-"""Depots open and close over the horizon, and pay for each opening, period and closing."""
+"""Depots open and close over the horizon, and pay for each opening, period and closing.
+
+A depot is open when it ships, and in between where that is cheaper. Closing at the end is free.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""Further loads, such as volume or pallets, each within the capacities of that name."""
+"""Further loads, such as volume or pallets, each within the capacities of that name.
+
+They hold on each trip, and for what a depot ships in a period. An amount may be a list by period. A
+missing amount is 0, and a missing capacity no limit.
+"""
 
 import math
 from difflib import get_close_matches

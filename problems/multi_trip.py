@@ -1,4 +1,8 @@
-"""A route may return to its depot to reload, and a trip waits for the release of its goods."""
+"""A route may return to its depot to reload, and a trip waits for the release of its goods.
+
+A trip leaves after the latest `release` on it. The fixed cost, shift and reliability are the whole
+route's.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""A customer may be left out in any period, at its skip_cost each time."""
+"""A customer may be left out in any period, at its skip_cost each time.
+
+That also holds where it has other choices within the period, such as a locker.
+"""
 
 import math
 from collections.abc import Iterator

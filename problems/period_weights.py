@@ -1,4 +1,8 @@
-"""A period stands for several days, and what happens in it counts that many times."""
+"""A period stands for several days, and what happens in it counts that many times.
+
+That is its routes, emissions, operating, handling, and the requests that lie within it. It cannot
+go with `depot-schedule`.
+"""
 
 from typing import Any
 

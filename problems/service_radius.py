@@ -1,4 +1,7 @@
-"""A customer is served only from a depot that is near enough, by distance or by time."""
+"""A customer is served only from a depot that is near enough, by distance or by time.
+
+That is the direct leg from the route's depot, at the vehicle's own pace and without traffic.
+"""
 
 import math
 from typing import Any

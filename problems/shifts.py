@@ -1,4 +1,7 @@
-"""A route keeps to its vehicle's working hours, longest duration and range, and its time costs."""
+"""A route keeps to its vehicle's working hours, longest duration and range, and its time costs.
+
+The duration includes waiting, and is the least over all times of leaving.
+"""
 
 import math
 from typing import Any

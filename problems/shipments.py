@@ -1,4 +1,9 @@
-"""Goods go from one customer to another, on one trip and in that order."""
+"""Goods go from one customer to another, on one trip and in that order.
+
+They take room and burn fuel in between, and depots do not count them. Either end may have a demand
+of its own, or 0. A customer is an end of one shipment at most, and then has no other choice than a
+`skip_cost`.
+"""
 
 from collections.abc import Iterator
 from itertools import product

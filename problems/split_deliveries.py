@@ -1,4 +1,9 @@
-"""Several trips may share a customer's demand, which may then be more than any vehicle holds."""
+"""Several trips may share a customer's demand, which may then be more than any vehicle holds.
+
+A stop takes its share of the triangle and of `amounts`, and the whole `service`. The search makes
+up to 100 stops for one demand, or four for each load of the largest vehicle if that is more. A
+demand of over 2,000 loads is refused, and so is a split beside a `pickup`, a `group` or a `stock`.
+"""
 
 import math
 from typing import Any

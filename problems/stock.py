@@ -2,6 +2,9 @@
 
 Each period offers a few places, the dearer ones with more room. A descent chooses among them, with
 the best quantities for each choice.
+
+A customer gets at most one delivery a period. It arrives first, and the demand's load at
+`alpha_vehicle` is used after it. What is left at the period's end pays the part `holding`.
 """
 
 import math

@@ -2,6 +2,10 @@
 
 After Ichoua, Gendreau and Potvin (2003), a leg gets on at the speed of each stretch of the day that
 it runs into, so nobody arrives earlier by leaving later.
+
+The day is cut into stretches that begin at `times`; the first and the last have no end. `factors`
+has a list for each class of road, and the matrix `classes` gives each leg's, from 0. It cannot go
+with `max_driving` or `charge_time`.
 """
 
 from typing import Any

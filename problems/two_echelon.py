@@ -1,6 +1,9 @@
 """Depots are supplied from plants, by trunk routes that are chosen along with all else.
 
 The upper echelon is the same problem again: plants are its depots, and depots its customers.
+
+Of a depot's `trunk_loads`, all but one are full loads of the largest trunk vehicle. Fuel, carbon
+and missing roads count on trunk routes too; reliability and other variants do not.
 """
 
 import math

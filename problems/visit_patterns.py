@@ -1,4 +1,9 @@
-"""The plan chooses the periods in which a customer is visited, among its patterns."""
+"""The plan chooses the periods in which a customer is visited, among its patterns.
+
+A frequency of k allows any k periods that are spread as evenly as the horizon lets them be. Where
+those patterns would have over 50,000 visits in all, it allows only the most regular one and its
+shifts. With a `skip_cost` the customer may get no visit at all, at that cost once.
+"""
 
 import math
 from collections.abc import Iterator

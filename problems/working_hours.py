@@ -1,4 +1,7 @@
-"""Customers have several windows, drivers take breaks, and some vehicles are slower than others."""
+"""Customers have several windows, drivers take breaks, and some vehicles are slower than others.
+
+Several windows and breaks are checked route by route, which slows the search.
+"""
 
 import math
 from typing import Any

@@ -1,4 +1,9 @@
-"""Finding the best plan of many sets of depots, with the effort where it may change ranks."""
+"""Finding the best plan of many sets of depots, with the effort where it may change ranks.
+
+The search finds the best plan, does without each of its depots, and screens the sets that an
+estimate favours. It then tries those one depot away from the leaders, from the leader's routes. The
+leading sets get equal further time, so that they compare fairly, and each is searched twice afresh.
+"""
 
 import math
 from collections import deque

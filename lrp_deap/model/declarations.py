@@ -146,7 +146,7 @@ class Number(Declaration):
 
 @dataclass(frozen=True)
 class Window(Declaration):
-    """A pair [opens, closes]; from 0 and without end where none is given."""
+    """A pair, which hooks get as `.opens` and `.closes`; by default from 0 and without end."""
 
     @property
     def bundle(self) -> Any:
@@ -170,7 +170,10 @@ class Window(Declaration):
 
 @dataclass(frozen=True)
 class Quantity(Declaration):
-    """An amount in any form of `demand`: crisp or a triangle, once or by period; else 0."""
+    """An amount in any form of `demand`: crisp or a triangle, once or by period; else 0.
+
+    Hooks get its `.load` at `alpha_vehicle`, and its expected `.weight`.
+    """
 
     @property
     def bundle(self) -> Any:

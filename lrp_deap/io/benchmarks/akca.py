@@ -1,4 +1,7 @@
-"""The format of Akca, Berger and Ralphs."""
+"""The format of Akca, Berger and Ralphs.
+
+Distances are rounded as the file says.
+"""
 
 from lrp_deap.errors import InputError
 from lrp_deap.io.benchmarks.classic import Rows, classic_instance, count, numbered_rounding

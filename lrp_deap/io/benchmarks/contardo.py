@@ -1,4 +1,7 @@
-"""The two-echelon format of Contardo, Hemmelmayr and Crainic."""
+"""The two-echelon format of Contardo, Hemmelmayr and Crainic.
+
+Distances are rounded as the file says.
+"""
 
 from typing import Any
 

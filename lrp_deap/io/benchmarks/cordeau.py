@@ -1,4 +1,8 @@
-"""Cordeau's format: several depots that each have a fleet, days to choose, or both."""
+"""Cordeau's format: several depots that each have a fleet, days to choose, or both.
+
+Distances are Euclidean. Files of type 8 keep each customer to one depot, and their windows are
+passed over, as the published costs have it.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""The time-dependent problems of Dabia, Ropke, van Woensel and De Kok (2013), as JSON."""
+"""The time-dependent problems of Dabia, Ropke, van Woensel and De Kok (2013), as JSON.
+
+Distances are the file's, and only the routes' durations cost.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,7 @@
-"""Split deliveries and inventory routing, as the twelfth DIMACS challenge has them."""
+"""Split deliveries and inventory routing, as the twelfth DIMACS challenge has them.
+
+Distances are rounded to whole numbers.
+"""
 
 from lrp_deap.io.benchmarks.classic import Rows, classic_instance, count
 from lrp_deap.model.instance import Instance

@@ -1,4 +1,8 @@
-"""The files of Schneider, Stenger and Goeke, with stations and time windows."""
+"""The files of Schneider, Stenger and Goeke, with stations and time windows.
+
+Distances are Euclidean, and sites keep their names. Each vehicle costs 10,000, since fewer vehicles
+come first.
+"""
 
 import re
 from typing import Any

@@ -1,4 +1,7 @@
-"""Li and Lim's pickup and delivery problems with time windows (2001)."""
+"""Li and Lim's pickup and delivery problems with time windows (2001).
+
+Distances are Euclidean. Each vehicle costs 10,000, since fewer vehicles come first.
+"""
 
 from lrp_deap.errors import InputError
 from lrp_deap.io.benchmarks.classic import Rows, classic_instance, count

@@ -1,4 +1,8 @@
-"""The two sets of Nguyen, Prins and Prodhon, in which one plant supplies the depots."""
+"""The two sets of Nguyen, Prins and Prodhon, in which one plant supplies the depots.
+
+Distances are tenths in Nguyen's set and hundredths in Prins's, rounded up. A trunk leg is doubled
+first.
+"""
 
 from typing import Any
 

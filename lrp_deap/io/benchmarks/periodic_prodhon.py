@@ -1,4 +1,8 @@
-"""The periodic location-routing files of Prodhon and Prins."""
+"""The periodic location-routing files of Prodhon and Prins.
+
+Distances are as in Prodhon's format. A visit brings whole units for each day since the last one,
+and the first visit the rest.
+"""
 
 from itertools import pairwise
 from typing import Any

@@ -1,4 +1,7 @@
-"""Prodhon's format, which the Prins, Barreto and Tuzun sets use."""
+"""Prodhon's format, which the Prins, Barreto and Tuzun sets use.
+
+As its last number says, distances are Euclidean, or hundredths rounded up.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""The JSON format of Schneider and Löffler's set."""
+"""The JSON format of Schneider and Löffler's set.
+
+Distances are hundredths, rounded up.
+"""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""The format of the SMIO and Hexaly location-routing challenge (2026)."""
+"""The format of the SMIO and Hexaly location-routing challenge (2026).
+
+Distances are rounded to the nearest tenth, or as the file's matrix has them.
+"""
 
 import re
 from typing import Any

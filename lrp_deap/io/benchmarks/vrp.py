@@ -1,4 +1,11 @@
-"""Solomon's and VRPLIB's formats, PyVRP's dialect included, through the `vrplib` package."""
+"""Solomon's and VRPLIB's formats, PyVRP's dialect included, through the `vrplib` package.
+
+Solomon's distances are cut to one decimal. A VRPLIB file's rounding goes by its TYPE: thousandths
+for mixed fleets, several depots and site dependence, tenths for several trips and optional
+customers, and otherwise the nearest whole number. OptaPlanner's files stay unrounded, as does one
+whose positions have fractions and lie within 10 units. DISTANCE limits a route's length, or its
+duration where there are service times but no windows.
+"""
 
 import re
 from collections.abc import Callable

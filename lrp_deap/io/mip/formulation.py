@@ -1,4 +1,34 @@
-"""An arc formulation with commodity flows. docs/bounds.md states it."""
+"""An arc formulation with commodity flows.
+
+In names, t is a period, k a type of vehicle, d a depot, c and e customers, and i and j any sites.
+
+    open(d)          Binary. It costs the opening, and the operating in all periods.
+    drive(t,k,i,j)   Binary. It costs the leg of an empty vehicle; from a depot, the fixed cost too.
+    serves(t,d,c)    Binary.
+    load(t,i,j)      What is aboard on the leg, at alpha_vehicle.
+    weight(t,i,j)    The expected weight aboard, if fuel depends on it. It costs that fuel.
+    stops(t,i,j)     The stops still to come, if some load is near 0.
+    risk(t,c)        −log of the reliability up to the customer.
+    start(t,c)       When service starts, counted from the first opening.
+
+In the rows, x(i,j) is the sum of drive(t,k,i,j) over the types, and q is a customer's load.
+
+    visit, onward       Each customer that is due is reached once, and left by the same type.
+    fleet               At most `count` vehicles of a type leave the depots.
+    one_depot, if_open  Each customer has one depot, and that is open.
+    first, last         x(d,c) ≤ serves(d,c), and x(c,d) ≤ serves(d,c).
+    same_depot          x(c,e) + x(e,c) + serves(d,c) − serves(d,e) ≤ 1.
+    depot_capacity      What a depot serves, at alpha_depot, is at most its capacity × open(d).
+    used, max_depots    An open depot sends out a route, unless it is kept; so many are open.
+    drop_load           The load into a customer, less that out of it, is q. So no subtours.
+    least_load          q(j) x(i,j) ≤ load(i,j).
+    most_load           load(i,j) ≤ Σ (capacity(k) − q(i)) drive(k,i,j).
+    next_risk           On a leg that is driven, the risk rises by the leg's, and stays within
+                        −log γ, as in Miller, Tucker and Zemlin's constraints.
+    next_start          The same for service and travel, within the windows.
+
+Weights and stops have the same three rows as loads.
+"""
 
 import math
 from collections import defaultdict

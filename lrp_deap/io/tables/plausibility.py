@@ -1,6 +1,13 @@
 """Numbers whose unit had to be assumed, and which the rest of the tables contradict.
 
 Tables without any real unit, such as Solomon's, contradict nothing.
+
+- A window or a shift beyond 72 hours, or a service beyond 3, may be minutes, seconds, or 830.
+- Windows that all lie between 1/6 and 1 may be fractions of a day.
+- Durations at which a vehicle would drive below 3 km/h may be minutes or seconds.
+- Distances over 100 times those between the positions, or shorter, may be metres or miles.
+- A usual leg over 5,000 km, or a `max_distance` over 20,000, may be metres.
+- A leg of 0 between sites over 2 km apart may be an address that was not found.
 """
 
 import re

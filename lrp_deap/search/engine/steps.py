@@ -1,4 +1,15 @@
-"""The loop of steps: choose, ruin, recreate, refine, and accept or undo."""
+"""The loop of steps: choose, ruin, recreate, refine, and accept or undo.
+
+1. The `choose` part names a ruin and a recreate. If the `accept` part can state its threshold in
+   advance, the step stops as soon as it cannot stay below that.
+2. The ruin removes customers. Before a route first changes, `journal` saves it.
+3. `insertion` tries every route with room, and every depot for a new route. Each leg keeps a
+   summary of the route before and after it, so a place is priced in constant time.
+4. `bookkeeping` renews a changed route's summaries, its cost, and its excess over its limits.
+5. The recipe's refinements and moves work on the changed routes.
+6. The objective is the cost plus each kind of excess times its weight, which `penalties` adapts.
+   If the step is rejected, `journal` puts the saved routes back.
+"""
 
 import math
 
