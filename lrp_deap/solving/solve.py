@@ -96,14 +96,21 @@ def run_method(
     clock: Clock,
     conduct: Conduct,
 ) -> Result:
-    recipe = method if isinstance(method, Recipe) else load_recipe("memetic")
     with clock.skipping_compilation():
-        toolbox = Toolbox(make_problem(), recipe, seed)
+        problem = make_problem()
+        recipe = method if isinstance(method, Recipe) else _before_a_proof(problem)
+        toolbox = Toolbox(problem, recipe, seed)
     if method is recipe:
         return run_toolbox(toolbox, budget, clock, conduct)
     from lrp_deap.solving.proving import prove
 
     return prove(toolbox, budget, clock, conduct)
+
+
+def _before_a_proof(problem: Problem) -> Recipe:
+    """On a few customers, a full population would take many times as long as the proof."""
+    recipe = load_recipe("memetic")
+    return replace(recipe, population=min(recipe.population, 1 + problem.layout.customers**2 // 16))
 
 
 def require_bound(instance: Instance) -> None:
