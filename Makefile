@@ -14,14 +14,16 @@ test: $(READY)
 	$(BIN)/python -m pytest -n 2 --ignore tests/cluster -m "not slow"
 
 test-slow: $(READY)
-	$(BIN)/python -m pytest -n 2 --ignore tests/cluster -m slow
+	$(BIN)/python -m pytest -n 2 --ignore tests/cluster -m "slow and not kernels"
+
 # Makes hosts in network namespaces, which takes root.
 test-cluster: $(READY)
 	.ci/install_tools.sh ip=iproute2 sshd=openssh-server ssh=openssh-client \
 		openssl=openssl sbatch=slurm-wlm
-	$(BIN)/python -m pytest tests/cluster
+	$(BIN)/python -m pytest -n 2 tests/cluster
 
 # Kernels check no bounds unless asked, so an index out of range could pass unseen.
+# The slow tests of kernels run here alone.
 test-bounds: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -n 2 -m kernels
 

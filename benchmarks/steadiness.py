@@ -43,7 +43,7 @@ def carbon_cap(_: int) -> tuple[lrp.Instance, Job]:
 
 def run(job: Job) -> float:
     instance, seed, factor = job
-    seconds = factor * 0.1 * len(instance.customers)
+    seconds = factor * lrp.load_recipe("memetic").budget.for_instance(instance).seconds
     return cost_of(lrp.solve(instance, seconds=seconds, seed=seed, workers=1).plan)
 
 

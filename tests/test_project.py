@@ -68,9 +68,10 @@ def shortened(text):
     text = re.sub(
         r"((?:runs|trials)(?: = | |=))\d+", r"\g<1>2" if "[scenarios" in text else r"\g<1>1", text
     )
+    text = re.sub(r"--count \d+", "--count 2", text)
     text = re.sub(r"(generations(?: = | |=))\d+", r"\g<1>1", text)
     text = re.sub(r"(?m)^((?:alpha|gamma|with\S+) = \[[\d.]+),.*\]", r"\1]", text)
-    return re.sub(r"(seconds(?: = | |=))[1-9]\d*", r"\g<1>0.5", text)
+    return re.sub(r"(seconds(?: = | |=))[1-9]\d*", r"\g<1>0.15", text)
 
 
 @pytest.mark.parametrize(

@@ -130,6 +130,7 @@ def test_generate_makes_an_instance_that_solves(cli):
     assert cli("solve", "own.json", "--generations", 1).status == 0
 
 
+@pytest.mark.slow
 def test_ctrl_c_writes_the_best_plan(tmp_path):
     # The plug-in tells when the search is under way, and the budget would outlast any test.
     (tmp_path / "tell.py").write_text(

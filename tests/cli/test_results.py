@@ -87,6 +87,7 @@ def test_a_rare_order_that_no_vehicle_holds_is_not_sampled_away(read):
         lrp.solve(read(TWO_REGIONS, orders=orders), generations=0)
 
 
+@pytest.mark.slow
 def test_cost_to_serve_and_peaks_come_from_all_real_days(read, cli, tmp_path):
     def quantities(day):
         unusual = {7: {"W1": 90, "E1": 90}, 30: {"E1": 60, "E2": 60}, 41: {"Rare": 1}}
@@ -252,6 +253,7 @@ def test_a_compiled_hook_follows_a_constant_of_an_installed_module(tmp_path):
     ids=["as it loads", "as it runs"],
 )
 @pytest.mark.filterwarnings("ignore::lrp_deap.variants.SlowVariantWarning")
+@pytest.mark.slow
 def test_a_study_runs_again_once_a_file_that_its_plugin_reads_has_changed(
     tmp_path, monkeypatch, loading, reading
 ):

@@ -23,6 +23,7 @@ print(refresh_all.routine.compiled.cache_hits, is_missing(function))
 @pytest.mark.parametrize(
     ("executable", "hits"), [(sys.executable, 1), ("false", 0)], ids=["works", "fails"]
 )
+@pytest.mark.slow
 def test_what_the_second_core_compiles_is_loaded_and_what_it_fails_at_is_compiled(
     tmp_path, monkeypatch, executable, hits
 ):

@@ -12,9 +12,9 @@ from deap import algorithms, tools
 
 import lrp_deap as lrp
 from lrp_deap.variants import Variant
-from support import CASES, COMMAND, ROOT, case, optimal_plan
+from support import CASES, COMMAND, case, optimal_plan
 
-BRIEF = {"generations": 2, "seed": 1}
+BRIEF = {"generations": 2, "seed": 1, "settings": {"population": 6}}
 
 
 def true_front(name):
@@ -111,22 +111,22 @@ def test_ctrl_c_keeps_the_front_so_far(tmp_path):
     assert process.returncode == 130 and len((tmp_path / "front.csv").read_text().splitlines()) > 2
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_the_fronts_report_shows_a_points_map_by_mouse_and_keyboard(visit, tmp_path, width):
+def test_the_fronts_report_shows_a_points_map_by_mouse_and_keyboard(visit, tmp_path):
     front = lrp.front(case("fronts/green-2"), **BRIEF, out=tmp_path)
     rows = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))
     assert [
         lrp.read_plan(tmp_path / f"plans/{row['plan']}.json").cost.total for row in rows
     ] == pytest.approx([float(row["cost"]) for row in rows])
-    page = visit(tmp_path / "report.html", width)
-    assert page.locator(".knee").count() == 1
-    page.locator("#scatter button").first.click()
-    page.keyboard.press("ArrowLeft")
-    assert page.inner_text("#caption").startswith(rows[1]["plan"])
-    page.locator("td button").last.press("Enter")
-    assert page.locator("#map polyline").count() == sum(
-        r.period == 1 for r in front.plans[-1].routes
-    )
+    for width in (1280, 375):
+        page = visit(tmp_path / "report.html", width)
+        assert page.locator(".knee").count() == 1
+        page.locator("#scatter button").first.click()
+        page.keyboard.press("ArrowLeft")
+        assert page.inner_text("#caption").startswith(rows[1]["plan"])
+        page.locator("td button").last.press("Enter")
+        assert page.locator("#map polyline").count() == sum(
+            r.period == 1 for r in front.plans[-1].routes
+        )
 
 
 @pytest.mark.slow
@@ -165,8 +165,9 @@ def test_alternatives_are_ranked_as_exact_ranks_them(visit, tmp_path):
 
 
 @pytest.mark.usefixtures("steady_clock")
+@pytest.mark.slow
 def test_alternatives_searches_on_until_it_has_a_feasible_plan():
-    towns, starts = lrp.read_instance(ROOT / "examples/towns"), []
+    instance, starts = lrp.read_instance("I4"), []
 
     @lrp.part("initialize")
     def random_at_first(n, *, rng, problem):
@@ -175,7 +176,7 @@ def test_alternatives_searches_on_until_it_has_a_feasible_plan():
 
     settings = {"initialize": "random-at-first", "population": 2, "improve": "none"}
     settings |= {"mutate": "none", "crossover_rate.rate": 0}
-    found = lrp.alternatives(towns, 2, seconds=0.5, seed=1, settings=settings)
+    found = lrp.alternatives(instance, 2, seconds=0.2, seed=1, settings=settings)
     assert len(found.plans) == 2 and all(plan.feasible for plan in found.plans)
 
 

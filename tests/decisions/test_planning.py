@@ -71,8 +71,7 @@ def test_alternatives_calls_equal_networks_a_tie():
     assert min(map(len, found.runs)) == 3
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_scenarios_side_by_side(cli, visit, tmp_path, width):
+def test_scenarios_side_by_side(cli, visit, tmp_path):
     lrp.write_instance(lrp.candidates(two_towns(), 1), "towns.json")
     (tmp_path / "today.csv").write_text(
         "route,depot,customer\n" + "\n".join(f"1,D,C{x}" for x in (1, 2, 50, 51, 52))
@@ -88,10 +87,11 @@ def test_scenarios_side_by_side(cli, visit, tmp_path, width):
     )
     rows = list(csv.DictReader((tmp_path / "out/scenarios.csv").read_text().splitlines()))
     assert [row["verdict"][:7] for row in rows] == ["", "tie", "cheaper", "no plan", "breaks "]
-    page = visit(tmp_path / "out/report.html", width)
-    assert "<i>Old</i>\tNew at =Shop 51\t3\t=Shop 5" in page.inner_text("#moves")
-    page.get_by_role("button", name="<b>free</b>").press("Enter")
-    assert page.inner_text("#caption").startswith("<b>free</b>")
+    for width in (1280, 375):
+        page = visit(tmp_path / "out/report.html", width)
+        assert "<i>Old</i>\tNew at =Shop 51\t3\t=Shop 5" in page.inner_text("#moves")
+        page.get_by_role("button", name="<b>free</b>").press("Enter")
+        assert page.inner_text("#caption").startswith("<b>free</b>")
 
 
 def test_the_report_has_the_saving_on_routes_that_break_a_rule(cli, visit, tmp_path):

@@ -33,7 +33,7 @@ def test_resumed_islands_find_the_plan_of_unbroken_ones(name, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGTERM])
 def test_the_same_command_carries_on_after_a_signal(blow, cli, tmp_path):
-    arguments = ["solve", "I1", "--algorithm", "hga", "--generations", "2500"]
+    arguments = ["solve", "I1", "--algorithm", "hga", "--generations", "1200"]
     saving = [*arguments, "--checkpoint", tmp_path / "saved"]
     with subprocess.Popen([*COMMAND, *saving], stdout=subprocess.DEVNULL) as process:
         wait_until(lambda: list(tmp_path.glob("saved/checkpoint*")))

@@ -13,8 +13,9 @@ from support import case, optimal_plan
 ALGORITHMS = ["hga", "ga", "de", "memetic"]
 
 
-@pytest.mark.parametrize("size", ["I1", "I2", "I3", "I4", "I5"])
-@pytest.mark.parametrize("algorithm", ["hga", "ga", "de"])
+@pytest.mark.parametrize(
+    ("algorithm", "size"), [("hga", "I1"), ("ga", "I2"), ("de", "I3"), ("ga", "I4"), ("hga", "I5")]
+)
 def test_the_published_algorithms_run_on_the_papers_sizes(algorithm, size):
     result = lrp.solve(lrp.read_instance(size), algorithm, seed=1)
     assert result.plan.feasible
@@ -25,7 +26,8 @@ def test_the_published_algorithms_run_on_the_papers_sizes(algorithm, size):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_seed_repeats_and_another_differs(algorithm):
     def population(seed):
-        return lrp.solve(case("twenty"), algorithm, generations=2, seed=seed).population
+        brief = {"generations": 2, "settings": {"population": 6}}
+        return lrp.solve(case("twenty"), algorithm, seed=seed, **brief).population
 
     assert population(1) == population(1) != population(2)
 

@@ -48,6 +48,7 @@ def bounds_on_the_way(instance, nodes=30):
 @pytest.mark.parametrize(
     "name", CASE_NAMES + VARIANT_CASE_NAMES + FLEET_CASE_NAMES + NETWORK_CASE_NAMES
 )
+@pytest.mark.slow
 def test_a_bound_only_rises_and_never_passes_the_optimum(name):
     (bounds, relaxed), optimum = bounds_on_the_way(case(name), 8), optimal_plan(name).cost.total
     assert bounds == sorted(bounds)

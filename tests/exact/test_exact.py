@@ -8,7 +8,10 @@ from lrp_deap.exact.highs import Deadline
 from support import CASE_NAMES, case, optimal_plan
 
 
-@pytest.mark.parametrize("name", CASE_NAMES)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[pytest.mark.slow] * (n in ("one-way", "twenty"))) for n in CASE_NAMES],
+)
 def test_it_finds_and_proves_the_optimum_unaided(name):
     nothing, endless = lrp.Plan(routes=(), feasible=False), Deadline(lambda: 1e9, lambda: False)
     problem = lrp.Problem(case(name))

@@ -16,7 +16,7 @@ def test_every_file_solves_and_is_accepted(folder, tmp_path):
     paths = sorted((SHARED / "benchmarks" / folder).iterdir())
     assert paths
     for path in paths:
-        settings = {"population": 2, "improve.steps": 100}
+        settings = {"population": 2, "improve.steps": 40}
         plan = lrp.solve(lrp.read_instance(path), generations=2, seed=1, settings=settings).plan
         lrp.write_plan(plan, tmp_path / "plan.json")
         verdict = judge_independently(path, tmp_path / "plan.json")

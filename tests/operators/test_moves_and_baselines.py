@@ -137,14 +137,14 @@ def test_islands_and_checkpoints_carry_any_encoding(tmp_path, algorithm, changes
     assert solve(checkpoint=tmp_path) == solve()
 
 
-@pytest.mark.parametrize(
-    "algorithm", ["hgs", "sisr-2020", pytest.param("alns-2006", marks=pytest.mark.slow)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", ["hgs", "sisr-2020", "alns-2006"])
 def test_a_published_baseline_finds_good_routes_by_itself(algorithm):
     instance = lrp.override(case("base"), {"fuel": None})
-    best = lrp.solve(instance, "exact", seed=1).plan
-    plan = lrp.solve(instance, algorithm, generations=10, seed=1).plan
-    assert plan.feasible and plan.cost.total <= 1.005 * best.cost.total
+    near = 1.005 * lrp.solve(instance, "exact", seed=1).plan.cost.total
+    until_near = {"generations": 10, "callback": lambda run: (run.best_cost or 2 * near) <= near}
+    plan = lrp.solve(instance, algorithm, seed=1, **until_near).plan
+    assert plan.feasible and plan.cost.total <= near
     borrowed = {part.name for part in lrp.load_recipe(algorithm).all_parts()}
     assert not borrowed & {
         "race",
@@ -204,6 +204,7 @@ def paper(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_papers_table_sets_published_figures_beside_ours(paper, visit):
     lines = (paper.folder / "tables/results.md").read_text().splitlines()
     assert (

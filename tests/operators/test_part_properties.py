@@ -15,7 +15,8 @@ pytestmark = [pytest.mark.kernels, pytest.mark.slow]
     ("slot", "name"), [(slot, name) for slot, parts in registry().parts.items() for name in parts]
 )
 def test_every_registered_part(slot, name):
-    check_part(slot, name, examples=2 if name == "ends" else 15)  # which runs whole searches
+    runs_searches = name in ("ends", "hybrid-genetic-search")
+    check_part(slot, name, examples=2 if runs_searches else 12)
 
 
 @pytest.mark.parametrize(

@@ -41,6 +41,7 @@ def test_one_seed_gives_one_plan_on_any_executor(name, cluster):
                 assert search(name, workers=workers) == serial
 
 
+@pytest.mark.slow
 def test_a_killed_dask_worker_changes_nothing(cluster):
     with cluster.get_client() as client, lrp.Workers(executor=client) as workers:
         callback = killing_once(lambda: list(client.run(os.getpid).values())[:1])
@@ -134,6 +135,7 @@ def test_a_killed_submitit_job_is_sent_again_and_the_rest_are_cancelled(tmp_path
     assert len(cancelled) == 1
 
 
+@pytest.mark.slow
 def test_tune_takes_choices_that_are_numbers_and_does_not_depend_on_the_workers(tmp_path):
     def tune(name, workers):
         space, budget = {"mutate.reset_rate": "0.0,0.5,1.0"}, {"runs": 1, "generations": 3}

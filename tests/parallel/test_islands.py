@@ -72,6 +72,7 @@ def test_islands_race_different_depot_sets():
     assert len(set(sets)) > 4
 
 
+@pytest.mark.slow
 def test_only_a_time_budget_lets_the_workers_set_the_islands(pools):
     def islands(**budget):
         result = lrp.solve(case("five"), "hga", workers=pools[0], **budget)
@@ -98,6 +99,7 @@ def test_a_workers_exception_arrives_with_its_traceback(pools):
         lrp.evolve(toolbox, generations=2, islands=2, workers=pools[0])
 
 
+@pytest.mark.slow
 def test_a_task_that_kills_every_worker_is_given_up():
     with lrp.Workers(2) as workers, pytest.raises(lrp.WorkerError, match="3 workers died"):
         workers.map(os._exit, [1])
@@ -105,6 +107,7 @@ def test_a_task_that_kills_every_worker_is_given_up():
 
 @needs_proc
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_workers_end_with_their_coordinator(blow, tmp_path):
     arguments = ["solve", "I2", "--algorithm", "hga", "--seconds", "100", "--workers", "2"]
     files = ["--out", tmp_path / "plan.json", "--checkpoint", tmp_path]

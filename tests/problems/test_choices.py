@@ -40,6 +40,7 @@ def example(name, **changes):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_memetic_reaches_the_optimum(name):
     best = lrp.check(case(name), optimal_plan(name))
     optimum = pytest.approx(best.cost.total, rel=1e-8)
@@ -50,6 +51,7 @@ def test_memetic_reaches_the_optimum(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_exact_proves_it_or_names_the_variant(name):
     if variant := WITH_AMOUNTS.get(name.split("/")[1]):
         for attempt in (
@@ -241,7 +243,9 @@ def test_a_discount_moves_customers_to_a_slot_that_saves_a_vehicle():
 def test_a_cost_across_routes_evens_them_out():
     lrp.load_plugin(ROOT / "examples/balance.py")
     plain, fair = (
-        lrp.solve(lrp.override(case("twenty"), changes), generations=4, seed=1).plan
+        lrp.solve(
+            lrp.override(case("twenty"), changes), generations=4, seed=1, settings={"population": 4}
+        ).plan
         for changes in ({}, {"unfairness": 200})
     )
 

@@ -133,7 +133,7 @@ def test_the_unit_of_cost_changes_nothing(instance, unit, algorithm):
         record |= {
             key: unit * value for key, value in record.items() if key.endswith(("cost", "price"))
         }
-    budget = {} if algorithm == "exact" else {"generations": 2}
+    budget = {} if algorithm == "exact" else {"generations": 2, "settings": {"population": 6}}
     plain, scaled = (
         lrp.solve(one, algorithm, seed=1, **budget).plan
         for one in (instance, lrp.Instance.from_dict(data))
@@ -171,6 +171,7 @@ def test_it_runs_without_the_compiler():
 @pytest.mark.parametrize(
     "variants", [{}, {"customers.C1.window": [0, 900], "customers.C2.skip_cost": 9}]
 )
+@pytest.mark.slow
 def test_threads_share_one_plan_and_keep_to_its_limits(variants):
     instance = lrp.override(lrp.generate(depots=40, customers=500, vehicles=80), variants)
     until_feasible = {"seconds": 200, "callback": lambda run: run.generation and run.best_cost}

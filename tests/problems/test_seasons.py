@@ -36,9 +36,11 @@ def test_the_optimal_plan_is_priced_as_it_states(name):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_memetic_reaches_and_exact_proves_the_optimum(name):
     optimum = pytest.approx(optimal_plan(name).cost.total)
-    assert lrp.solve(case(name), generations=6, seed=1).plan.cost.total == optimum
+    found = lrp.solve(case(name), generations=6, seed=1, callback=lambda r: r.best_cost == optimum)
+    assert found.plan.cost.total == optimum
     proven = lrp.solve(case(name), "exact")
     assert proven.optimal and proven.plan.cost.total == optimum
 
@@ -76,7 +78,7 @@ def test_exact_agrees_with_brute_force(instance):
 @settings(max_examples=60)
 @given(mixes(customers=7, depots=3, periods=3))
 def test_the_independent_checker_agrees(tmp_path, instance):
-    plan = lrp.solve(instance, generations=1, seed=1).plan
+    plan = lrp.solve(instance, generations=1, seed=1, settings={"population": 3}).plan
     problem = lrp.Problem(instance)
     assert problem.assess(problem.encode(plan)).cost == pytest.approx(plan.cost.total)
     lrp.write_instance(instance, tmp_path / "a.json")

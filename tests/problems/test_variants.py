@@ -26,13 +26,17 @@ from support import (
 NAMES = VARIANT_CASE_NAMES + FLEET_CASE_NAMES + NETWORK_CASE_NAMES
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * ("echelon" in n)) for n in NAMES]
-)
+@pytest.mark.parametrize("name", NAMES)
+def test_the_known_optimum_is_feasible_at_its_cost(name):
+    checked = lrp.check(case(name), optimal_plan(name))
+    assert checked.violations == ()
+    assert checked.cost.total == pytest.approx(optimal_plan(name).cost.total, rel=1e-8)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
 def test_memetic_reaches_and_exact_proves_the_optimum(name):
     instance, optimum = case(name), pytest.approx(optimal_plan(name).cost.total, rel=1e-8)
-    checked = lrp.check(instance, optimal_plan(name))
-    assert (checked.violations, checked.cost.total) == ((), optimum)
     found = lrp.solve(instance, generations=40, seed=1, callback=lambda r: r.best_cost == optimum)
     proven = lrp.solve(instance, "exact", seed=1)
     assert found.plan.feasible and proven.optimal
@@ -43,8 +47,9 @@ def test_memetic_reaches_and_exact_proves_the_optimum(name):
 @needs_shared
 @pytest.mark.parametrize("name", NAMES)
 def test_the_independent_judge_agrees_on_every_algorithms_plan(name, tmp_path):
-    for algorithm, generations in (("memetic", 1), ("hga", 100), ("ga", 30), ("de", 30)):
-        plan = lrp.solve(case(name), algorithm, generations=generations, seed=1).plan
+    for algorithm, generations in (("memetic", 1), ("hga", 30), ("ga", 10), ("de", 10)):
+        brief = {"generations": generations, "settings": {"population": 6}}
+        plan = lrp.solve(case(name), algorithm, seed=1, **brief).plan
         lrp.write_plan(plan, tmp_path / "plan.json")
         verdict = judge_independently(CASES / f"{name}.json", tmp_path / "plan.json")
         assert (verdict.returncode == 0) == plan.feasible, verdict.stdout

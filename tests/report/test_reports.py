@@ -19,7 +19,7 @@ NAMES = ["</script><script>alert(1)</script>", "=1+1", "$x_1$ $^$", "007", "æ²ˆé
 @pytest.fixture(scope="module")
 def towns():
     instance = lrp.read_instance(ROOT / "examples/towns")
-    return instance, lrp.solve(instance, generations=2, seed=1).plan
+    return instance, lrp.solve(instance, generations=1, seed=1, settings={"population": 2}).plan
 
 
 @pytest.fixture(scope="module")
@@ -31,19 +31,19 @@ def awkward():
     return instance, lrp.solve(instance, generations=1, seed=1).plan
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_the_plan_report_switches_periods_and_gives_details(towns, visit, tmp_path, width):
+def test_the_plan_report_switches_periods_and_gives_details(towns, visit, tmp_path):
     instance, plan = towns
     lrp.write_plan(plan, tmp_path / "plan.html", instance)
-    page = visit(tmp_path / "plan.html", width)
-    assert page.inner_text("#total") == f"{plan.cost.total:,.2f}"
-    for period in (2, 3, 1):
-        page.click(f"#periods button[data-period='{period}']")
-        routes = sum(route.period == period for route in plan.routes)
-        assert page.locator("#map polyline").count() == routes
-        assert page.locator("tr[data-route]:visible").count() == routes
-    page.locator("#map circle").first.hover(force=True)
-    assert page.inner_text("#tip").startswith("Berlin\ndemand")
+    for width in (1280, 375):
+        page = visit(tmp_path / "plan.html", width)
+        assert page.inner_text("#total") == f"{plan.cost.total:,.2f}"
+        for period in (2, 3, 1):
+            page.click(f"#periods button[data-period='{period}']")
+            routes = sum(route.period == period for route in plan.routes)
+            assert page.locator("#map polyline").count() == routes
+            assert page.locator("tr[data-route]:visible").count() == routes
+        page.locator("#map circle").first.hover(force=True)
+        assert page.inner_text("#tip").startswith("Berlin\ndemand")
 
 
 def test_a_report_speaks_of_risk_and_credibility_only_where_there_are_any(towns, tmp_path):

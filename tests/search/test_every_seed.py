@@ -84,8 +84,11 @@ def test_a_plan_is_found_that_was_planted_among_few_roads(one_way, seed):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_short_search_raises_its_penalty_far_enough_to_mend_its_plan(seed):
     instance = case("fleet/backhauls-hard-to-start")
-    optimum = lrp.solve(instance, "exact", seconds=60, workers=1).plan.cost.total
-    assert lrp.solve(instance, generations=10, seed=seed).plan.cost.total == pytest.approx(optimum)
+    optimum = pytest.approx(lrp.solve(instance, "exact", seconds=60, workers=1).plan.cost.total)
+    found = lrp.solve(
+        instance, generations=10, seed=seed, callback=lambda r: r.best_cost == optimum
+    )
+    assert found.plan.cost.total == optimum
 
 
 def test_a_vehicle_is_bought_that_pays_only_over_all_periods():
@@ -137,6 +140,7 @@ def test_set_partitioning_joins_the_better_halves_of_two_plans():
     assert sorted(joined) == tours((0, 2), (1, 3), (4, 6), (5, 7))
 
 
+@pytest.mark.slow
 def test_an_island_pools_the_routes_of_the_others(monkeypatch):
     shown, pooled, add = [], set(), RoutePool.add
 

@@ -35,7 +35,8 @@ def test_the_search_reaches_a_plain_optimum(name, optimum, seed):
 
 def test_a_frequency_over_a_long_horizon_is_planned():
     instance = lrp.read_instance(WRONG / "twice-a-week.json")
-    assert lrp.solve(instance, generations=0, settings={"population": 1}).plan.cost.total == 1040
+    settings = {"population": 1, "improve.steps": 2}
+    assert lrp.solve(instance, generations=0, settings=settings).plan.cost.total == 1040
 
 
 def test_quantities_fit_a_trunk_vehicle():

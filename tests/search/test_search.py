@@ -1,5 +1,7 @@
 """The compiled search against pricing from scratch, and against proven optima."""
 
+import functools
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings, strategies as st
@@ -105,6 +107,7 @@ def test_reassigning_finds_the_best_depot_start_and_direction(data, instance):
     assert region.state.totals.cost == pytest.approx(cheapest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("name", CASE_NAMES)
 def test_memetic_reaches_the_proven_optimum(name, seed):
@@ -127,6 +130,7 @@ def test_memetic_runs_on_any_small_instance(instance):
 
 
 @pytest.mark.kernels
+@pytest.mark.slow
 def test_an_instance_larger_than_a_region_gets_a_feasible_plan():
     instance = lrp.generate(depots=50, customers=700, periods=2, vehicles=125)
     settings = {"population": 2, "improve.steps": 40}
@@ -337,6 +341,7 @@ def test_a_plan_takes_over_better_periods_from_its_own_depots_only():
     assert exchanged(0, across, across) == [(0, across), (0, across)]
 
 
+@pytest.mark.slow
 def test_a_stalled_race_starts_afresh_and_loses_nothing(tmp_path):
     instance, sizes, costs = lrp.generate("I2"), [], []
 
@@ -392,13 +397,15 @@ def in_other_units(costs=1.0, lengths=1.0, loads=1.0, times=1.0):
     )
 
 
+@functools.cache
+def solved_in_units(**units):
+    return lrp.solve(in_other_units(**units), generations=8, seed=1).plan
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
 @pytest.mark.parametrize("unit", ["costs", "lengths", "loads", "times"])
 def test_units_do_not_change_the_quality_of_plans(unit, factor):
-    plain, scaled = (
-        lrp.solve(in_other_units(**units), generations=8, seed=1).plan
-        for units in ({}, {unit: factor})
-    )
+    plain, scaled = solved_in_units(), solved_in_units(**{unit: factor})
     expected = plain.cost.total * (factor if unit == "costs" else 1)
     assert scaled.feasible and scaled.cost.total == pytest.approx(expected, rel=2e-3)

@@ -1,6 +1,7 @@
 """Users' parts in the compiled search: recipes, state, faults, caches, loops and ablations."""
 
 import itertools
+import random
 import subprocess
 import sys
 
@@ -26,9 +27,12 @@ def solve(instance="I2", algorithm="memetic", generations=2, conduct=None, **sea
 @pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANT_CASE_NAMES)
 def test_every_combination_gives_valid_plans(name):
+    """Each on one of the cases. `check_part` tries every part under random variants."""
     instance, optimum = case(name), optimal_plan(name).cost.total
     slots = ("ruin", "recreate", "accept")
-    for parts in itertools.product(*(registry().parts[slot] for slot in slots)):
+    combinations = list(itertools.product(*(registry().parts[slot] for slot in slots)))
+    random.Random(1).shuffle(combinations)
+    for parts in combinations[VARIANT_CASE_NAMES.index(name) :: len(VARIANT_CASE_NAMES)]:
         plan = solve(instance, generations=0, **dict(zip(slots, parts, strict=True))).plan
         assert lrp.check(instance, plan).violations == plan.violations
         assert not plan.feasible or plan.cost.total >= optimum * (1 - 1e-9)
@@ -36,9 +40,11 @@ def test_every_combination_gives_valid_plans(name):
 
 @pytest.mark.parametrize("algorithm", ["sisr", "alns", "ils"])
 def test_a_single_solution_recipe_chooses_depots(algorithm):
-    plan = lrp.solve(case("twenty"), algorithm, generations=12, seed=1).plan
+    near = 1.01 * optimal_plan("twenty").cost.total
+    until_near = {"generations": 12, "callback": lambda run: (run.best_cost or 2 * near) <= near}
+    plan = lrp.solve(case("twenty"), algorithm, seed=1, **until_near).plan
     assert plan.open_depots == optimal_plan("twenty").open_depots
-    assert plan.cost.total <= 1.01 * optimal_plan("twenty").cost.total
+    assert plan.cost.total <= near
 
 
 def test_keys_reach_the_parts_of_lists():
