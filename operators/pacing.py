@@ -19,6 +19,7 @@ _WITH_TIMES = 30, 1200  # the same, since a long route then crosses many others
 _SHORT_ROUTE, _MOST_HEAT = 20, 3  # stops, beyond which heat grows with a route's size; and how far
 _HEAT_WITH_TIMES = 2  # whatever the routes' size
 _LAST_HEAT = 1.7  # a factor on `cold`
+_COLDER_WITH_TIMES, _NEW_ROUTES_WITH_TIMES = 0.4, 7  # factors on that, and on `new_route_rate`
 
 
 def affordable_plans(problem: Problem, run: Run, wanted: int) -> int:
@@ -49,10 +50,13 @@ def fitted_for_one_plan(search: Search, periods: list[list[Tour]]) -> Search:
     routes, largest = _WITH_TIMES if problem.timed else (_ROUTES_A_REGION, _LARGEST_REGION)
     region = max(search.region, min(largest, int(routes * stops)))
     heat = _HEAT_WITH_TIMES if problem.timed else min(_MOST_HEAT, max(1, stops / _SHORT_ROUTE))
-    hot, cold = heat * search.hot, _LAST_HEAT * heat**0.7 * search.cold
-    # Under windows, a customer rarely has another place unless many make room.
-    crowded = problem.timed and not problem.has_empty_alternatives
-    moves = search.moves._replace(removals=search.moves.removals * (2 if crowded else 1))
+    hot, cold, moves = heat * search.hot, _LAST_HEAT * heat**0.7 * search.cold, search.moves
+    # Under windows, a customer rarely has another place unless many make room. Routes also die out
+    # while it is hot, and only a new one brings them back.
+    if problem.timed and not problem.has_empty_alternatives:
+        cold *= _COLDER_WITH_TIMES
+        new_routes = min(1, _NEW_ROUTES_WITH_TIMES * moves.new_route_rate)
+        moves = moves._replace(removals=2 * moves.removals, new_route_rate=new_routes)
     return replace(
         search, hot=hot, cold=cold, region=region, moves=moves, pool=False, inner_legs=True
     )
