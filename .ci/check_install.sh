@@ -14,8 +14,10 @@ echo 'raise ImportError' | tee operators.py > problems.py
 
 for package in wheels/*.whl "git+file://$checkout"; do
     venv/bin/pip install --quiet "$package"
-    venv/bin/python -m lrp_deap solve I1 --generations 2 --seed 1 --out plan.json > /dev/null
-    venv/bin/lrp-deap check I1 plan.json > /dev/null
+    venv/bin/lrp-deap generate --depots 3 --customers 10 --out mine.xlsx > /dev/null
+    venv/bin/python -m lrp_deap solve mine.xlsx --out report.html --out plan.json > /dev/null
+    venv/bin/lrp-deap check mine.xlsx plan.json > /dev/null
+    rm mine.xlsx report.html plan.json
     venv/bin/pip uninstall --quiet --yes lrp-deap
     echo "installs and solves: ${package##*/}"
 done
