@@ -81,7 +81,7 @@ def with_random_variants(draw, but=frozenset(), **sizes):
 
 
 def with_one_trunk_load(instance):
-    """Brute force and `exact` know no more."""
+    """Brute force, `exact` and the independent checker know no more."""
     return lrp.override(instance, {"depots.*.trunk_loads": None})
 
 

@@ -76,7 +76,7 @@ def test_exact_agrees_with_brute_force(instance):
 @needs_shared
 @pytest.mark.slow
 @settings(max_examples=60)
-@given(mixes(customers=7, depots=3, periods=3))
+@given(mixes(customers=7, depots=3, periods=3).map(with_one_trunk_load))
 def test_the_independent_checker_agrees(tmp_path, instance):
     plan = lrp.solve(instance, generations=1, seed=1, settings={"population": 3}).plan
     problem = lrp.Problem(instance)
