@@ -161,6 +161,7 @@ def scenarios(*names):
     return {"instance": case("five"), "generations": 0, "runs": 2, "scenarios": changes}
 
 
+@pytest.mark.slow
 def test_a_comparison_keeps_its_runs_and_an_interrupted_one_leaves_the_report(tmp_path):
     def interrupt(done, _):
         raise KeyboardInterrupt

@@ -53,6 +53,7 @@ def test_the_search_finds_nothing_beyond_the_proven_front(objectives):
 
 
 @pytest.mark.parametrize("largest", [False, True])
+@pytest.mark.slow
 def test_a_variants_own_objective(largest):
     @Variant("crowding").objective(largest=largest)
     def stops(route):
@@ -111,6 +112,7 @@ def test_ctrl_c_keeps_the_front_so_far(tmp_path):
     assert process.returncode == 130 and len((tmp_path / "front.csv").read_text().splitlines()) > 2
 
 
+@pytest.mark.slow
 def test_the_fronts_report_shows_a_points_map_by_mouse_and_keyboard(visit, tmp_path):
     front = lrp.front(case("fronts/green-2"), **BRIEF, out=tmp_path)
     rows = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))

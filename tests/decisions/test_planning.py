@@ -71,6 +71,7 @@ def test_alternatives_calls_equal_networks_a_tie():
     assert min(map(len, found.runs)) == 3
 
 
+@pytest.mark.slow
 def test_scenarios_side_by_side(cli, visit, tmp_path):
     lrp.write_instance(lrp.candidates(two_towns(), 1), "towns.json")
     (tmp_path / "today.csv").write_text(

@@ -16,6 +16,7 @@ ALGORITHMS = ["hga", "ga", "de", "memetic"]
 @pytest.mark.parametrize(
     ("algorithm", "size"), [("hga", "I1"), ("ga", "I2"), ("de", "I3"), ("ga", "I4"), ("hga", "I5")]
 )
+@pytest.mark.slow
 def test_the_published_algorithms_run_on_the_papers_sizes(algorithm, size):
     result = lrp.solve(lrp.read_instance(size), algorithm, seed=1)
     assert result.plan.feasible

@@ -95,6 +95,7 @@ def test_the_command_gives_a_plans_gap(cli, tmp_path):
     assert "above the optimum" in told and "was found on the way" in told
 
 
+@pytest.mark.slow
 def test_the_depots_that_it_settles_are_so_in_every_cheaper_network():
     instance = lrp.override(case("fronts/green-1"), {"depots.D3.opening_cost": 50_000})
     ranked = lrp.alternatives(instance, 3, "exact").plans

@@ -99,6 +99,7 @@ def test_a_bound_that_our_own_pricing_refutes_proves_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("algorithm", ["exact", "nsga2"])
+@pytest.mark.slow
 def test_a_front_has_the_dearer_and_cleaner_plant(algorithm):
     budget = {"generations": 2} if algorithm == "nsga2" else {}
     front = lrp.front(lrp.read_instance(TWO_PLANTS), algorithm=algorithm, seed=1, **budget)

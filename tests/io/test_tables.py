@@ -192,6 +192,7 @@ AWKWARD = [
 
 @settings(max_examples=40)
 @given(instance=with_random_variants(), names=st.permutations(AWKWARD), third=st.floats(0, 1e9))
+@pytest.mark.slow
 def test_an_instance_survives_every_format(tmp_path, instance, names, third):
     data = instance.to_dict()
     renamed = {}

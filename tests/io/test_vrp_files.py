@@ -58,6 +58,7 @@ def test_the_published_solutions_are_feasible_at_their_stated_cost():
 
 @needs_shared
 @pytest.mark.filterwarnings("ignore::lrp_deap.InputWarning")
+@pytest.mark.slow
 def test_the_routing_sets_solutions_have_their_best_known_costs():
     with (SHARED / "benchmarks/routing/best_known.csv").open() as table:
         costs = {
@@ -172,6 +173,7 @@ def test_cordeaus_patterns_have_the_first_day_as_their_highest_bit(tmp_path):
     ],
     ids=["split", "inventory", "groups", "electric"],
 )
+@pytest.mark.slow
 def test_a_set_with_choices(tmp_path, text, cost):
     assert lrp.solve(read(tmp_path, text), generations=1, seed=1).plan.cost.total == cost
     with pytest.raises(lrp.InputError):

@@ -128,6 +128,7 @@ def test_deaps_crossovers_work_on_giant_tours_unwrapped(crossover):
 @pytest.mark.parametrize(
     ("algorithm", "changes"), [("ga", ON_TOURS), ("hgs", {"loop.offspring": 5})]
 )
+@pytest.mark.slow
 def test_islands_and_checkpoints_carry_any_encoding(tmp_path, algorithm, changes):
     def solve(**more):
         how = {"generations": 6, "seed": 1, "islands": 2, "settings": changes | {"population": 6}}
@@ -155,6 +156,7 @@ def test_a_published_baseline_finds_good_routes_by_itself(algorithm):
     }
 
 
+@pytest.mark.slow
 def test_ablate_changes_only_what_is_named_and_can_matter(cli, tmp_path):
     (tmp_path / "known.csv").write_text("file,best_known\nI1,45000\n")
     budget = "--evaluations", 2000, "--runs", 2, "--workers", 1, "--best-known", "known.csv"
@@ -171,6 +173,7 @@ def test_ablate_changes_only_what_is_named_and_can_matter(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_factorial_ablation_finds_the_main_effects_and_the_interaction(tmp_path):
     how = {
         "only": ["improve", "survive"],

@@ -123,6 +123,7 @@ def test_survival(survive, expected):
     )
 
 
+@pytest.mark.slow
 def test_the_race_narrows_and_keeps_its_leader():
     sizes, leaders = [], []
 

@@ -70,6 +70,7 @@ def test_exact_proves_it_or_names_the_variant(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_instances_and_plans_survive_every_format(name, tmp_path):
     instance, plan = case(name), lrp.check(case(name), optimal_plan(name))
     for file in ("tables", "book.xlsx", "instance.json"):

@@ -82,6 +82,7 @@ def test_a_plan_is_found_that_was_planted_among_few_roads(one_way, seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_a_short_search_raises_its_penalty_far_enough_to_mend_its_plan(seed):
     instance = case("fleet/backhauls-hard-to-start")
     optimum = pytest.approx(lrp.solve(instance, "exact", seconds=60, workers=1).plan.cost.total)
@@ -91,6 +92,7 @@ def test_a_short_search_raises_its_penalty_far_enough_to_mend_its_plan(seed):
     assert found.plan.cost.total == optimum
 
 
+@pytest.mark.slow
 def test_a_vehicle_is_bought_that_pays_only_over_all_periods():
     instance = lrp.Instance(
         periods=8,

@@ -194,6 +194,7 @@ def test_savings_give_routes_within_every_capacity_and_beat_insertion():
     assert saved.violation == 0 and saved.cost < inserted.cost
 
 
+@pytest.mark.slow
 def test_a_large_plan_ends_its_race_early_and_goes_on_alone():
     sizes, settings = [], {"loop.large": 30, "population": 6, "improve.steps": 150}
     result = lrp.solve(
@@ -274,6 +275,7 @@ def test_a_cap_on_something_else_is_not_relaxed():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_depots_that_are_exactly_full_are_packed_in_the_first_generation(seed):
     rng = np.random.default_rng(seed)
     demands = np.tile(rng.integers(11, 21, 30), 3).tolist()

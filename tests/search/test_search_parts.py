@@ -39,6 +39,7 @@ def test_every_combination_gives_valid_plans(name):
 
 
 @pytest.mark.parametrize("algorithm", ["sisr", "alns", "ils"])
+@pytest.mark.slow
 def test_a_single_solution_recipe_chooses_depots(algorithm):
     near = 1.01 * optimal_plan("twenty").cost.total
     until_near = {"generations": 12, "callback": lambda run: (run.best_cost or 2 * near) <= near}
@@ -167,6 +168,7 @@ def test_a_checkpoint_carries_the_parts_memory(tmp_path):
     assert solve(algorithm="alns", generations=6, conduct={"checkpoint": tmp_path}).plan == whole
 
 
+@pytest.mark.slow
 def test_a_study_notices_a_changed_dict(tmp_path):
     rates = {"swap": 0.1}
     lrp.part("crossover_rate", "looked-up")(lambda: rates["swap"])

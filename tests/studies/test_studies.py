@@ -43,6 +43,7 @@ def test_a_killed_and_resumed_study_matches_an_unbroken_one(tmp_path):
     assert costs(resumed) == costs(lrp.run_study(file, tmp_path / "unbroken", workers=1))
 
 
+@pytest.mark.slow
 def test_only_what_is_new_or_changed_is_run(tmp_path):
     assert study(tmp_path)[1] == 2
     assert study(tmp_path, runs=3, algorithms={"hga": "hga", "ga": "ga"})[1] == 4
@@ -51,6 +52,7 @@ def test_only_what_is_new_or_changed_is_run(tmp_path):
     assert study(tmp_path, instances=[lrp.override(lrp.generate("I1"), {"fuel.price": 1})])[1] == 2
 
 
+@pytest.mark.slow
 def test_a_failing_plug_in_is_recorded_and_a_changed_one_is_run_again(tmp_path, cli):
     (tmp_path / "study.toml").write_text(
         'instances = ["I1"]\nruns = 2\ngenerations = 2\nplugins = ["mine.py"]\n'
@@ -81,6 +83,7 @@ def test_an_ablation_swaps_each_differing_key_both_ways(cli, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_sweep_with_exact_reports_gaps_to_each_optimum(tmp_path):
     sweep = {"with": {"fuel": {"price": [1, 9]}}}
     algorithms = {"hga": "hga", "exact": "exact"}

@@ -137,6 +137,7 @@ def test_the_bandit_follows_the_weights():
     assert calls["ruin strings"] > 10 * calls["ruin strings #2"] and not calls["ruin vehicle"]
 
 
+@pytest.mark.slow
 def test_an_ablation_gives_no_verdict_on_a_part_that_was_never_called(tmp_path):
     base = {"extends": "sisr-2020", "improve.steps": 2, "improve.ruin": ["strings"]}
     idle = base | {"improve.ruin": ["strings", "road-chain"]}
