@@ -31,33 +31,19 @@ def cost_to_serve(facts: PlanFacts) -> CostToServe:
         return CostToServe(real.customers, real.depots) if real else CostToServe([], [])
     rules, instance, arrays = facts.rules, facts.instance, facts.rules.arrays
     opened = [facts.places[name] for name in facts.plan.open_depots]
-    # By depot and customer, over all days.
-    routing, demand, visits = (
-        {d: np.zeros(len(instance.customers)) for d in opened} for _ in range(3)
-    )
-    for trip in facts.trips:
-        period, depot = trip.route.period - 1, trip.tour.depot
-        stops, weights = (
-            rules.choices.owners[list(trip.tour.customers)],
-            facts.delivered(trip, "weight"),
-        )
-        np.add.at(
-            routing[depot],
-            stops,
-            rules.measure(period, trip.tour).cost * _shares(facts, trip, weights),
-        )
-        np.add.at(demand[depot], stops, arrays.days[period] * weights)
-        np.add.at(visits[depot], stops, arrays.days[period])
     dated = [(trip.route.period - 1, trip.tour) for trip in facts.trips]
     shipments, fleet = rules.shipments(dated), rules.owned_fleet(dated) @ arrays.vehicles["owning"]
-    own = {d: sum(examine_depot(rules, d, shipments[d]).costs.values()) + fleet[d] for d in routing}
-    zeros = np.zeros(len(instance.customers))
-    skipped = zeros.copy()
+    own = {d: sum(examine_depot(rules, d, shipments[d]).costs.values()) + fleet[d] for d in opened}
+    totals, sums = np.zeros((3, len(instance.customers))), np.zeros((3, len(own)))
+    housing, skipped = np.zeros((2, len(instance.customers)))
+    for place, depot in enumerate(own):  # one at a time, or memory would grow with their product
+        served = _served_from(facts, depot)
+        totals, sums[:, place] = totals + served, served.sum(axis=1)
+        housing += own[depot] * _split(*served[1:]) if served[2].any() else 0
     for skip in facts.plan.skipped:
         number = instance.numbers("customers")[skip.customer]
         skipped[number] += arrays.demands["empty_cost"][skip.period - 1, number]
-    direct, demands, calls = (sum(one.values(), zeros) for one in (routing, demand, visits))
-    housing = sum((own[d] * _split(demand[d], visits[d]) for d in own if visits[d].any()), zeros)
+    direct, demands, calls = totals
     left = facts.plan.cost.total - direct.sum() - skipped.sum()
     shared = (left - housing.sum()) * _split(demands, calls)
     customers = [
@@ -66,15 +52,26 @@ def cost_to_serve(facts: PlanFacts) -> CostToServe:
             instance.customers, calls, demands, direct, housing, shared, skipped, strict=True
         )
     ]
-    sizes = (np.array([one[d].sum() for d in own]) for one in (demand, visits))
-    trunking = (left - sum(own.values())) * _split(*sizes)
+    trunking = (left - sum(own.values())) * _split(*sums[1:])
     depots = [
         {"depot": instance.depots[d].id, "name": instance.depots[d].shown_name}
-        | _row(visits[d].sum(), demand[d].sum(), routing[d].sum(), own[d], share, 0)
-        for d, share in zip(own, trunking, strict=True)
+        | _row(visits, demand, routing, own[d], share, 0)
+        for d, share, routing, demand, visits in zip(own, trunking, *sums, strict=True)
     ]
     unserved = {"depot": None, "name": "skipped visits"} | _row(0, 0, 0, 0, 0, skipped.sum())
     return CostToServe(customers, depots + [unserved] * bool(skipped.any()))
+
+
+def _served_from(facts: PlanFacts, depot: int) -> Floats:
+    """By customer, over all days: its share of the routes' cost, its demand, and its visits."""
+    rules, served = facts.rules, np.zeros((3, len(facts.instance.customers)))
+    for trip in (trip for trip in facts.trips if trip.tour.depot == depot):
+        period, weights = trip.route.period - 1, facts.delivered(trip, "weight")
+        costs = rules.measure(period, trip.tour).cost * _shares(facts, trip, weights)
+        days, stops = rules.arrays.days[period], rules.choices.owners[list(trip.tour.customers)]
+        for row, amounts in zip(served, (costs, days * weights, days), strict=True):
+            np.add.at(row, stops, amounts)
+    return served
 
 
 def _shares(facts: PlanFacts, trip: Trip, weights: Floats) -> Floats:
