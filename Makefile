@@ -50,7 +50,7 @@ lint: $(READY)
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	@# OSRM's programs, which have no wheel for Python 3.11. Tests of maps skip without them.
 	-$(BIN)/python -c 'import osrm' 2> /dev/null || $(BIN)/python -m pip install --quiet --upgrade \
 		--python-version 3.12 --only-binary :all: --no-deps --target .venv/osrm-bindings osrm-bindings

@@ -13,7 +13,7 @@ venv/bin/pip wheel --quiet --no-deps --wheel-dir wheels ./source
 echo 'raise ImportError' | tee operators.py > problems.py
 
 for package in wheels/*.whl "git+file://$checkout"; do
-    venv/bin/pip install --quiet --no-compile "$package"
+    venv/bin/pip install --quiet "$package"
     venv/bin/lrp-deap generate --depots 3 --customers 10 --out mine.xlsx > /dev/null
     venv/bin/python -m lrp_deap solve mine.xlsx --out report.html --out plan.json > /dev/null
     venv/bin/lrp-deap check mine.xlsx plan.json > /dev/null
