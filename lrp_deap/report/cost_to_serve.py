@@ -36,8 +36,11 @@ def cost_to_serve(facts: PlanFacts) -> CostToServe:
     own = {d: sum(examine_depot(rules, d, shipments[d]).costs.values()) + fleet[d] for d in opened}
     totals, sums = np.zeros((3, len(instance.customers))), np.zeros((3, len(own)))
     housing, skipped = np.zeros((2, len(instance.customers)))
+    trips_from: dict[int, list[Trip]] = {depot: [] for depot in own}
+    for trip in facts.trips:
+        trips_from[trip.tour.depot].append(trip)
     for place, depot in enumerate(own):  # one at a time, or memory would grow with their product
-        served = _served_from(facts, depot)
+        served = _served_by(facts, trips_from[depot])
         totals, sums[:, place] = totals + served, served.sum(axis=1)
         housing += own[depot] * _split(*served[1:]) if served[2].any() else 0
     for skip in facts.plan.skipped:
@@ -62,10 +65,10 @@ def cost_to_serve(facts: PlanFacts) -> CostToServe:
     return CostToServe(customers, depots + [unserved] * bool(skipped.any()))
 
 
-def _served_from(facts: PlanFacts, depot: int) -> Floats:
+def _served_by(facts: PlanFacts, trips: list[Trip]) -> Floats:
     """By customer, over all days: its share of the routes' cost, its demand, and its visits."""
     rules, served = facts.rules, np.zeros((3, len(facts.instance.customers)))
-    for trip in (trip for trip in facts.trips if trip.tour.depot == depot):
+    for trip in trips:
         period, weights = trip.route.period - 1, facts.delivered(trip, "weight")
         costs = rules.measure(period, trip.tour).cost * _shares(facts, trip, weights)
         days, stops = rules.arrays.days[period], rules.choices.owners[list(trip.tour.customers)]
